@@ -1,0 +1,25 @@
+"""What the package raises and warns. Every message names the cause and the cure."""
+
+
+class InputError(ValueError):
+    """An argument or a file cannot be used as it is."""
+
+
+class SourceError(InputError):
+    """The source raised an exception, or returned something unusable, at some value of alpha."""
+
+
+class LimitError(InputError):
+    """The work would pass one of the ``Limits``."""
+
+
+class NotAnalyticWarning(UserWarning):
+    """The source breaks the Cauchy-Riemann equations over the whole grid."""
+
+
+def format_number(number: complex, digits: int = 6) -> str:
+    """Write a number for a message: no brackets, and no imaginary part where it is zero."""
+    number = complex(number) + 0j
+    if number.imag == 0:
+        return f"{number.real:.{digits}g}"
+    return f"{number.real:.{digits}g}{number.imag:+.{digits}g}j"
