@@ -1,0 +1,1 @@
+"""The analyse stage: what a sorted spectrum says about its Riemann surface."""
