@@ -1,0 +1,85 @@
+"""Ceilings on the size of a job, so that a slip is refused at once instead of filling the memory."""
+
+from dataclasses import dataclass, fields
+from numbers import Real
+
+from ._errors import InputError, LimitError
+
+_IN_BYTES = ("memory", "file_size", "unpacked_size")
+_CURES = {
+    "points": "Use fewer values of alpha",
+    "matrix_size": "Return a SciPy sparse matrix and give modes=k and a target",
+    "sparse_size": "Use a coarser discretisation",
+    "memory": "Use fewer points or a smaller matrix, or leave out vectors=True",
+    "file_size": "Split the file",
+    "unpacked_size": "Split the file",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limits:
+    """The largest job that is accepted. Pass ``limits=Limits(points=...)`` to change one.
+
+    Each is a positive number; ``math.inf`` turns it off.
+
+    Attributes
+    ----------
+    points
+        Values of alpha.
+    matrix_size
+        Rows of a matrix that is solved in full. A polynomial counts as size times degree.
+    sparse_size
+        Rows of a sparse matrix that is solved near a target.
+    memory
+        Bytes of eigenvalues and eigenvectors to be kept.
+    file_size
+        Bytes of a file to be read.
+    unpacked_size
+        Bytes that a compressed file unpacks to.
+    """
+
+    points: float = 10_000_000
+    matrix_size: float = 10_000
+    sparse_size: float = 10_000_000
+    memory: float = 4e9
+    file_size: float = 2e9
+    unpacked_size: float = 4e9
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            limit = getattr(self, field.name)
+            if isinstance(limit, bool) or not isinstance(limit, Real) or not float(limit) > 0:
+                raise InputError(
+                    f"The limit {field.name} must be a positive number, not {limit!r}. "
+                    "Use math.inf for no limit."
+                )
+
+    def _check(self, name: str, amount: float, what: str, cure: str | None = None) -> None:
+        """Refuse an ``amount`` past the limit ``name``; ``what`` is followed by the amount."""
+        limit = getattr(self, name)
+        if amount > limit:
+            show = format_bytes if name in _IN_BYTES else "{:,.0f}".format
+            raise LimitError(
+                f"{what} {show(amount)}, and the limit is {show(limit)}. {cure or _CURES[name]}, "
+                f"or raise the limit with limits=sw.Limits({name}={amount:.0f})."
+            )
+
+
+def as_limits(limits: Limits | None) -> Limits:
+    """The ``limits`` argument of a public function, with None for the defaults."""
+    if limits is None:
+        return Limits()
+    if not isinstance(limits, Limits):
+        raise InputError(
+            f"limits must be a sw.Limits, such as sw.Limits(points=1e8), not {limits!r}."
+        )
+    return limits
+
+
+def format_bytes(count: float) -> str:
+    """Write a size for a message, in decimal units."""
+    for unit in ("bytes", "kB", "MB", "GB"):
+        if count < 999.5:
+            return f"{count:.3g} {unit}"
+        count /= 1000
+    return f"{count:,.1f} TB"
