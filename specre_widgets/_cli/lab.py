@@ -1,0 +1,126 @@
+"""``specre lab [FILE]``: open JupyterLab on the tour, or on an explorer of a file."""
+
+from __future__ import annotations
+
+import argparse
+import hashlib
+import json
+import os
+import re
+from pathlib import Path
+from urllib.parse import quote
+
+from .notebooks import copy_notebooks, write_new
+
+_TOUR = "01-tour.ipynb"
+_FOLDER = "specre-notebooks"
+
+_EXAMPLES = """\
+examples:
+  specre lab                             open the tour
+  specre lab raw.csv                     explore a file of eigenvalues
+  specre lab map.npz                     explore a saved result
+  specre lab --no-browser --port 8890    print the link, as for an SSH tunnel"""
+
+
+def add_parser(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) -> None:
+    parser = subparsers.add_parser(
+        "lab",
+        help="open the tour, or a file, in JupyterLab",
+        description="Open JupyterLab on your own copy of the notebooks. Your edits are kept.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument(
+        "file", metavar="FILE", nargs="?", type=Path, help="eigenvalues, or a saved result"
+    )
+    parser.add_argument(
+        "--dir", type=Path, help=f"the folder for the notebooks (default: ./{_FOLDER})"
+    )
+    parser.add_argument("--port", type=_port, help="default: the first free one from 8888")
+    parser.add_argument("--no-browser", action="store_true", help="only print the link")
+    parser.set_defaults(run=run)
+
+
+def _port(text: str) -> int:
+    if not (text.isdecimal() and int(text) <= 65535):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number from 0 to 65535")
+    return int(text)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    here = Path.cwd()
+    folder = arguments.dir or (here if here.name == _FOLDER else here / _FOLDER)
+    folder = folder.expanduser().absolute()
+    notebook = _TOUR if arguments.file is None else write_file_notebook(arguments.file, folder)
+    copy_notebooks(folder)
+    print(f"Your notebooks are in {folder}")
+    print(f"In {notebook}, press Shift+Enter to run a cell. Ctrl+C here stops.", flush=True)
+    _serve(folder, notebook, arguments.port, open_browser=not arguments.no_browser)
+    return 0
+
+
+def write_file_notebook(file: Path, folder: Path) -> str:
+    """Write a notebook that explores ``file``, unless it is there already, and return its name."""
+    file = file.expanduser().absolute()
+    # The name enters the notebook only as a string literal, never as Markdown or as bare code.
+    lines = ["import specre_widgets as sw", "", f"path = {str(file)!r}", _opening_code(file)]
+    code = "\n".join(lines)
+    cells = [
+        {
+            "cell_type": "markdown",
+            "id": "hint",
+            "source": "Press **Shift+Enter** twice to open your file, then drag the start marker.",
+        },
+        {
+            "cell_type": "code",
+            "id": "explore",
+            "source": code,
+            "outputs": [],
+            "execution_count": None,
+        },
+    ]
+    notebook = {
+        "cells": [{**cell, "metadata": {}} for cell in cells],
+        "metadata": {"kernelspec": {"name": "python3", "display_name": "Python 3"}},
+        "nbformat": 4,
+        "nbformat_minor": 5,
+    }
+    # The digest keeps apart two files of one name, and finds the user's edits again for each.
+    stem = re.sub(r"[^A-Za-z0-9]+", "-", file.stem)[:40].strip("-") or "file"
+    name = f"explore-{stem}-{hashlib.sha256(code.encode()).hexdigest()[:6]}.ipynb"
+    write_new(folder / name, json.dumps(notebook, indent=1).encode())
+    return name
+
+
+def _opening_code(file: Path) -> str:
+    """Open the file once now, so that a bad one is refused before any server starts."""
+    from .. import _io
+
+    if _io.is_saved_result(file):
+        _io.load(file)
+        return "sw.explore(sw.load(path))"
+    _io.read(file)
+    return "sw.explore(*sw.read(path))"
+
+
+def _serve(folder: Path, notebook: str, port: int | None, *, open_browser: bool) -> None:
+    # Otherwise a kernel named python3 in the user's home, without this package, could be chosen.
+    os.environ.setdefault("JUPYTER_PREFER_ENV_PATH", "1")
+    from jupyterlab.labapp import LabApp
+
+    options = {
+        "ServerApp.ip": "127.0.0.1",
+        "ServerApp.allow_root": True,
+        "ServerApp.root_dir": folder,
+        "ServerApp.open_browser": open_browser,
+        "LabApp.open_browser": open_browser,
+        "LabApp.default_url": f"/lab/tree/{quote(notebook)}",
+        # No call to the outside.
+        "LabApp.news_url": None,
+        "LabApp.check_for_updates_class": "jupyterlab.NeverCheckForUpdate",
+        "LabApp.extension_manager": "readonly",
+    }
+    if port is not None:
+        options["ServerApp.port"] = port
+    LabApp.launch_instance([f"--{name}={value}" for name, value in options.items()])

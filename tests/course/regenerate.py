@@ -1,0 +1,75 @@
+"""Store fresh outputs in the notebooks, and make the student assignments from the instructor's.
+
+python -m tests.course.regenerate [NOTEBOOK ...]
+"""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+
+ROOT = Path(__file__).resolve().parents[2]
+NOTEBOOKS = ROOT / "notebooks"
+COURSE = ROOT / "docs" / "course"
+WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+KERNEL = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
+
+
+def store_outputs(path):
+    """Run a notebook in an empty folder, so that it cannot lean on a neighbour, and save it."""
+    notebook = nbformat.read(path, as_version=4)
+    with tempfile.TemporaryDirectory() as folder:
+        client = NotebookClient(
+            notebook,
+            kernel_name="python3",
+            record_timing=False,
+            store_widget_state=False,
+            coalesce_streams=True,
+        )
+        client.execute(cwd=folder)
+    for cell in notebook.cells:
+        for output in cell.get("outputs", []):
+            # With no kernel behind it, a stored view shows only "Error displaying widget".
+            output.get("data", {}).pop(WIDGET_VIEW, None)
+    notebook.metadata = {"kernelspec": KERNEL, "language_info": {"name": "python"}}
+    nbformat.write(notebook, path)
+
+
+def nbgrader(course, *arguments):
+    """Run an nbgrader command in a course folder."""
+    command = [sys.executable, "-m", "nbgrader", *arguments]
+    done = subprocess.run(command, cwd=course, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+
+
+def generate_assignments(course):
+    """Copy the instructor's course to a new folder, and return the student versions made there."""
+    shutil.copytree(COURSE, course)
+    nbgrader(course, "generate_assignment", "*")
+    return sorted(course.glob("release/*/*.ipynb"))
+
+
+def store_assignments():
+    with tempfile.TemporaryDirectory() as folder:
+        for path in generate_assignments(Path(folder) / "course"):
+            shutil.copyfile(path, NOTEBOOKS / "assignments" / path.name)
+            print(f"assignments/{path.name}")
+
+
+def main(names):
+    for path in [Path(name) for name in names] or sorted(NOTEBOOKS.glob("*.ipynb")):
+        began = time.perf_counter()
+        store_outputs(path)
+        seconds = time.perf_counter() - began
+        print(f"{path.name}: {seconds:.0f} s, {path.stat().st_size / 1000:.0f} kB", flush=True)
+    if not names:
+        store_assignments()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
