@@ -1,0 +1,228 @@
+"""One step of the sweep laid open: what the published rule sees, and what the result did."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._errors import InputError, format_number
+from .._match.matching import Matching, Reason
+from .._types import Complex, Index, Real
+from .stencil import residue_table, slopes, sweep_lines
+
+if TYPE_CHECKING:
+    from .._modemap import ModeMap
+
+_WHY = {
+    Reason.APART: "no other eigenvalue comes near this one during the step",
+    Reason.REPEATED: "this mode is a copy of another, and each copy keeps an eigenvalue of its own",
+    Reason.NEAR_MISS: "two modes come close here, but their squared difference stays clear of zero",
+    Reason.CROSSING: "modes meet here, and each of them is analytic through the meeting",
+    Reason.BISECTED: "it solved at more points along the step and followed the mode through them",
+    Reason.UNRESOLVED: "modes seem to cross here, but a narrow avoided crossing would look alike",
+    Reason.BRANCH_POINT: "the step passes through a branch point, so either continuation is right",
+    Reason.KINK: "it is the best fit, though the mode turns sharply and may have left the window",
+    Reason.UNKNOWN: "it is the best guess where no test applies",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class StepReport:
+    """One mode at one pivot. The indices l and k are slots: positions in the unsorted spectrum."""
+
+    pivot: tuple[int, int]
+    """(row, column); a path has one row."""
+    mode: int
+    stencil: str
+    """The one used here: the first step of every line has an L."""
+    points: dict[str, complex]
+    """Alpha at ``"pivot"``, ``"ahead"``, ``"behind"`` (T only) and ``"across"`` (if any)."""
+    known: dict[str, complex]
+    """The mode's omega at ``"pivot"`` and ``"behind"``; empty where it does not exist."""
+    ahead: Complex
+    """``(L,)``: the candidates at the next point of the line, NaN for an absent one."""
+    across: Complex
+    """``(K,)``: the candidates across the sweep; none where a path cannot be left."""
+    table: Real
+    """``(L, K)``: F for each pair of candidates, infinite where it is not defined."""
+    winner: tuple[int, int] | None
+    """The (l, k) of least F, which is the published rule's choice."""
+    margin: float
+    """The least F with any other l, less the winner's. NaN without a winner."""
+    taken: int
+    """The l that the result's method took; -1 for none."""
+    overridden: bool
+    """Whether that is another value than the winner's."""
+    reason: Reason | None
+    """Why the default method took it; None for any other method."""
+    explanation: str
+    """All this in plain text."""
+
+
+def sweep_order(result: "ModeMap") -> Index:
+    """The pivots as (row, column), shape ``(steps, 2)``, in the order of the paper's march.
+
+    First comes the line through the start, forward from the start and then backward; then the lines
+    after it; then those before it. The ends of a line are no pivots, unless it starts there.
+    """
+    lines, line, position = _frame(result, result._start_index)
+    rows = np.r_[line : len(lines), line - 1 : -1 : -1]
+    last = lines.shape[1] - 1
+    places = np.r_[position, position + 1 : last, position - 1 : 0 : -1]
+    points = lines[np.ix_(rows, places)].ravel()
+    points = points[~np.isnan(result.alpha.ravel()[points])]
+    return np.column_stack(np.unravel_index(points, np.atleast_2d(result.alpha).shape))
+
+
+def inspect_step(result: "ModeMap", pivot: tuple[int, int], mode: int) -> StepReport:
+    """Apply the published rule to the step that leaves ``pivot``, and compare the result with it.
+
+    The rule is given the result's own values at the pivot and behind it. At the end of a line, the
+    step that arrives there is reported. On a path the source is solved once, one step off it.
+    """
+    shape = np.atleast_2d(result.alpha).shape
+    alpha = result.alpha.ravel()
+    order = result.order.reshape(len(alpha), -1)
+    if not all(0 <= i < size for i, size in zip(pivot, shape, strict=True)):
+        raise InputError(
+            f"The pivot {pivot} is off the grid. Choose a (row, column) below {shape}."
+        )
+    if not 0 <= mode < order.shape[1]:
+        raise InputError(f"There is no mode {mode}. Choose one from 0 to {order.shape[1] - 1}.")
+    values = result.spectrum.reshape(len(alpha), -1)
+    lines, start_line, start_position = _frame(result, result._start_index)
+    _, line, position = _frame(result, pivot)
+    position, way, first = _place(~np.isnan(alpha[lines[line]]), position, start_position)
+    here, ahead = lines[line, [position, position + way]]
+    back = lines[line, position - way] if result.stencil == "T" and not first else here
+    if order[back, mode] < 0:
+        back = here
+
+    points = {"pivot": complex(alpha[here]), "ahead": complex(alpha[ahead])}
+    used = {"pivot": here}
+    if back != here:
+        points["behind"], used["behind"] = complex(alpha[back]), back
+    omega = np.where(order[:, mode] >= 0, values[np.arange(len(alpha)), order[:, mode]], np.nan)
+    known = {name: complex(omega[point]) for name, point in used.items() if order[here, mode] >= 0}
+
+    across, obstacle = np.empty(0, complex), "There is no point across the sweep to form F with."
+    published = result._surface.published
+    if len(lines) == 1:
+        try:
+            points["across"], across = published.beside(int(here))
+        except InputError as error:
+            obstacle = str(error)
+    elif (side := published.across(lines, start_line)[line, position]) >= 0:
+        points["across"], across = complex(alpha[side]), values[side]
+    table = residue_table(
+        slopes(values[[ahead]], omega[[back]], alpha[[ahead]] - alpha[back]),
+        slopes(across[None], omega[[here]], points.get("across", np.nan) - alpha[[here]]),
+    )[0]
+
+    taken, reason, notes = int(order[ahead, mode]), None, []
+    if result.method == "robust" and known:
+        link, reason = _link(result._surface.matching, shape, here, ahead, order[here, mode])
+        if link != taken:
+            notes.append("A cut crosses this step, so the mode's number changes on the way.")
+        taken = link
+    winner, margin, overridden = None, np.nan, False
+    if np.isfinite(table).any():
+        best, k = divmod(int(table.argmin()), table.shape[1])
+        winner = (best, k)
+        margin = float(np.delete(table, best, axis=0).min(initial=np.inf) - table[winner])
+        overridden = taken < 0 or bool(values[ahead, taken] != values[ahead, best])
+    if not known:
+        notes = ["The mode does not exist at this pivot."]
+    else:
+        rule = _verdict(table, winner, margin, values[ahead]) if winner else obstacle
+        notes[:0] = [rule, _choice(result.method, taken, values[ahead], winner, overridden, reason)]
+    row, column = divmod(int(here), shape[1])
+    return StepReport(
+        pivot=(row, column),
+        mode=mode,
+        stencil="L" if back == here else "T",
+        points=points,
+        known=known,
+        ahead=values[ahead],
+        across=across,
+        table=table,
+        winner=winner,
+        margin=margin,
+        taken=taken,
+        overridden=overridden,
+        reason=reason,
+        explanation=" ".join(note for note in notes if note),
+    )
+
+
+def _frame(result: "ModeMap", index: tuple[int, int]) -> tuple[Index, int, int]:
+    """The lines of the sweep, and the line and the position on it of a (row, column)."""
+    lines = sweep_lines(result.alpha, result.sweep)
+    point = np.ravel_multi_index(index, np.atleast_2d(result.alpha).shape)
+    line, position = np.argwhere(lines == point)[0]
+    return lines, int(line), int(position)
+
+
+def _place(present: np.ndarray, position: int, start: int) -> tuple[int, int, bool]:
+    """The pivot nearest to ``position``, the way it steps, and whether it is its line's first."""
+    gaps = np.flatnonzero(~present)
+    low = int(gaps[gaps <= position].max(initial=-1)) + 1
+    high = int(gaps[gaps >= position].min(initial=len(present))) - 1
+    if high <= low:
+        raise InputError("No step leaves this point. Choose a pivot away from the break in alpha.")
+    if not low <= start <= high:
+        start = low  # a segment that a break cuts off is sorted by itself
+    way = -1 if position < start or start == high else 1
+    if not low <= position + way <= high:
+        position -= way
+    return position, way, position == start
+
+
+def _link(
+    matching: Matching, shape: tuple[int, ...], here: int, ahead: int, slot: int
+) -> tuple[int, Reason | None]:
+    """The slot at ``ahead`` that continues ``slot``, and why."""
+    links = matching.right if here // shape[1] == ahead // shape[1] else matching.up
+    edge = divmod(min(here, ahead), shape[1])
+    to, reason = links.to[edge], links.reason[edge]
+    if here < ahead:
+        return int(to[slot]), Reason(reason[slot])
+    tails = np.flatnonzero(to == slot)
+    return (int(tails[0]), Reason(reason[tails[0]])) if len(tails) else (-1, None)
+
+
+def _verdict(table: Real, winner: tuple[int, int], margin: float, ahead: Complex) -> str:
+    text = (
+        f"The least residue is F = {table[winner]:.3g}, at l = {winner[0]}, k = {winner[1]}: the "
+        f"published rule steps to omega = {format_number(ahead[winner[0]])}."
+    )
+    if np.isfinite(margin):
+        text += f" The best pair with another l has F = {table[winner] + margin:.3g}."
+    return text
+
+
+def _choice(
+    method: str,
+    taken: int,
+    ahead: Complex,
+    winner: tuple[int, int] | None,
+    overridden: bool,
+    reason: Reason | None,
+) -> str:
+    if method == "published" and not overridden:
+        return ""
+    who = "The default method" if method == "robust" else f"The method {method!r}"
+    if taken < 0:
+        return f"{who} ends the mode here: no eigenvalue at the next point continues it."
+    text = f"{who} agrees"
+    if overridden or winner is None:
+        text = f"{who} takes l = {taken}, omega = {format_number(ahead[taken])}"
+        text += ", instead" if overridden else ""
+    if reason is None:
+        return f"{text}."
+    text += f": {_WHY[reason]}."
+    if reason >= Reason.UNRESOLVED:
+        return f"{text} The step is marked uncertain."
+    if overridden and reason != Reason.REPEATED:
+        text += " The least F fell on a pair whose two slopes agree by chance."
+    return text
