@@ -1,0 +1,6 @@
+"""Print a benchmark's result in Markdown, ready for the docs."""
+
+
+def print_table(header, rows):
+    for row in (header, ["---"] * len(header), *rows):
+        print("|", " | ".join(map(str, row)), "|")

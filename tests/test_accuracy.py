@@ -1,0 +1,17 @@
+"""A seeded slice of the accuracy benchmark: the default method meets every target."""
+
+import pytest
+
+from tests.benchmarks.accuracy import score_default
+from tests.benchmarks.families import FAMILIES
+from tests.benchmarks.truth import Score
+
+
+@pytest.mark.parametrize("name", FAMILIES)
+def test_target_is_met(name):
+    family, total = FAMILIES[name], Score()
+    for case in family.cases(0, True):
+        _, score, faults = score_default(family, case)
+        assert not faults
+        total += score
+    assert family.met_by(total), f"{family.target}: {total}"
