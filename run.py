@@ -11,6 +11,7 @@ python run.py notebooks   regenerate the stored outputs and the student assignme
 
 import hashlib
 import os
+import platform
 import re
 import shutil
 import subprocess
@@ -38,7 +39,7 @@ def oldest_versions() -> list[str]:
     for extra, names in project["optional-dependencies"].items():
         if extra != "test":
             requirements += names
-    bounds = (re.match(r"([\w-]+)>=([\d.]+)", requirement) for requirement in requirements)
+    bounds = (re.match(r"([\w-]+)(?:\[.*])?>=([\d.]+)", line) for line in requirements)
     return [f"{bound[1]}=={bound[2]}" for bound in bounds if bound]
 
 
@@ -70,8 +71,7 @@ def install_browser(python: Path) -> None:
     if any(map(shutil.which, BROWSERS)):
         return
     # Not Ubuntu, whose package only points to a snap, which does not run in a container.
-    debian = Path("/etc/debian_version").exists() and "ID=ubuntu" not in os_release()
-    if debian and os.geteuid() == 0:
+    if linux_distribution() == "debian" and os.geteuid() == 0:
         print("Installing Chromium with apt.", flush=True)
         os.environ["DEBIAN_FRONTEND"] = "noninteractive"
         run("apt-get", "update", "-qq")
@@ -82,9 +82,11 @@ def install_browser(python: Path) -> None:
         sys.exit("Could not download a browser. Put chromium on PATH, and run this again.")
 
 
-def os_release() -> list[str]:
-    path = Path("/etc/os-release")
-    return path.read_text().splitlines() if path.exists() else []
+def linux_distribution() -> str:
+    try:
+        return platform.freedesktop_os_release()["ID"]
+    except OSError:
+        return ""
 
 
 def lab(arguments: list[str]) -> None:
