@@ -1,0 +1,53 @@
+"""Join eigenvalues into modes with SPEC-RE, and explore their Riemann surface in JupyterLab."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from . import examples
+from ._analyse.records import Crossing, Cusp, Cut, DoubleRoot
+from ._errors import InputError, LimitError, NotAnalyticWarning, SourceError
+from ._grid import grid
+from ._limits import Limits
+from ._modemap import ModeMap
+from ._solve import polynomial
+from ._sort import sort
+
+if TYPE_CHECKING:
+    from ._explorer import Explorer, explore
+    from ._io import load, read
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Crossing",
+    "Cusp",
+    "Cut",
+    "DoubleRoot",
+    "Explorer",
+    "InputError",
+    "LimitError",
+    "Limits",
+    "ModeMap",
+    "NotAnalyticWarning",
+    "SourceError",
+    "examples",
+    "explore",
+    "grid",
+    "load",
+    "polynomial",
+    "read",
+    "sort",
+]
+
+# Imported on first use, so that sorting needs neither Bokeh nor ipywidgets in memory.
+_LATER = {"Explorer": "._explorer", "explore": "._explorer", "load": "._io", "read": "._io"}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _LATER:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(importlib.import_module(_LATER[name], __name__), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -1,0 +1,126 @@
+"""The points in the alpha-plane: making them, checking them, and their geometry."""
+
+import operator
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._errors import InputError, format_number
+from ._limits import Limits, as_limits
+from ._types import Array, Complex, Mask, Real
+
+
+def grid(re: Sequence[float], im: Sequence[float], *, limits: Limits | None = None) -> Complex:
+    """An evenly spaced rectangular grid of complex alpha.
+
+    Parameters
+    ----------
+    re, im : (first, last, count)
+        The real and the imaginary parts, both ends included.
+    limits : Limits, optional
+        Raises the limit on the number of points.
+
+    Returns
+    -------
+    ndarray of complex, shape (count of im, count of re)
+        A row has one imaginary part.
+    """
+    x, y = _axis("re", re), _axis("im", im)
+    as_limits(limits)._check("points", x[2] * y[2], "The number of points in the grid is")
+    return np.asarray(_spaced(*x)[None, :] + 1j * _spaced(*y)[:, None])
+
+
+def _axis(name: str, axis: Sequence[float]) -> tuple[float, float, int]:
+    cure = f"Write {name}=(first, last, count), such as {name}=(0, 0.5, 51)."
+    try:
+        first, last, count = axis
+        first, last, count = float(first), float(last), operator.index(count)  # type: ignore[arg-type]
+    except (TypeError, ValueError):
+        raise InputError(
+            f"{name}={axis!r} is not two real ends and a whole count. {cure}"
+        ) from None
+    if not np.isfinite([first, last]).all() or first == last:
+        raise InputError(f"{name}={axis!r} needs two different, finite ends. {cure}")
+    if count < 2:
+        raise InputError(
+            f"{name}={axis!r} has fewer than 2 points, too few for a stencil. Raise the count, "
+            "or pass a 1-D array to sort along a path."
+        )
+    return first, last, count
+
+
+def _spaced(first: float, last: float, count: int) -> Real:
+    points = np.linspace(first, last, count)
+    points[np.abs(points) < 1e-14 * abs(last - first)] = 0  # an axis on the grid lies on it exactly
+    return points
+
+
+def as_alpha(alpha: ArrayLike, limits: Limits) -> Array:
+    """A checked, read-only copy of the user's points: float if they are given as real."""
+    cure = "Pass a 1-D array for a path, or a 2-D one such as sw.grid(...) for a grid."
+    try:
+        points = np.asarray(alpha)
+    except ValueError:
+        raise InputError(f"The rows of alpha differ in length. {cure}") from None
+    if points.dtype.kind not in "iufc":
+        raise InputError(
+            f"alpha must hold numbers, not {type(alpha).__name__} of {points.dtype}. {cure}"
+        )
+    if points.ndim not in (1, 2):
+        raise InputError(f"alpha has shape {points.shape}, with {points.ndim} axes. {cure}")
+    limits._check("points", points.size, "The number of points in alpha is")
+    points = np.array(points, complex if points.dtype.kind == "c" else float, order="C")
+    points[np.isnan(points)] = np.nan
+    if np.isinf(points).any():
+        where = tuple(np.argwhere(np.isinf(points))[0].tolist())
+        raise InputError(
+            f"alpha{list(where)} is {format_number(points[where])}, which is not finite. "
+            "Remove that point, or put NaN there to mark a break."
+        )
+    if np.isnan(points).all():
+        raise InputError(f"alpha has no points (shape {points.shape}, NaN aside). {cure}")
+    points.flags.writeable = False
+    return points
+
+
+def cell_centres(z: Complex) -> Complex:
+    return np.asarray((z[1:, 1:] + z[1:, :-1] + z[:-1, 1:] + z[:-1, :-1]) / 4)
+
+
+def cell_sizes(z: Complex) -> Real:
+    """The longer diagonal of each cell."""
+    return np.asarray(np.maximum(np.abs(z[1:, 1:] - z[:-1, :-1]), np.abs(z[1:, :-1] - z[:-1, 1:])))
+
+
+def outline(z: Complex) -> Complex:
+    """The points round the edge of a grid, in order."""
+    rim = np.concatenate([z[0, :-1], z[:-1, -1], z[-1, :0:-1], z[:0:-1, 0]])
+    return rim[~np.isnan(rim)]
+
+
+def winding(loop: Complex, point: complex) -> int:
+    """How often a closed polyline goes round a point, anticlockwise."""
+    arms = loop - point
+    return round(float(np.angle(np.roll(arms, -1) * arms.conj()).sum()) / (2 * np.pi))
+
+
+def inside(z: Complex, point: complex) -> bool:
+    """Whether a point lies within the outline of a grid, and not on it."""
+    rim = outline(z)
+    nudge = 1e-6 * np.abs(np.diff(rim)).max()
+    return all(winding(rim, point + nudge * np.exp(1j * k)) != 0 for k in (1, 2.5, 4, 5.5))
+
+
+def crossings(line: Complex, tail: Complex, head: Complex) -> Mask:
+    """Which of the edges from ``tail`` to ``head`` a polyline crosses an odd number of times."""
+    # The nudge puts a line that runs through points of the grid to one side of them.
+    line = line + 1e-7 * np.nanmax(np.abs(head - tail)) * np.exp(1j)
+    crossed = np.zeros(tail.shape, bool)
+    for k in range(len(line) - 1):
+        a, b = line[k], line[k + 1]
+        way = np.conj(b - a)
+        at = np.nonzero((((tail - a) * way).imag > 0) != (((head - a) * way).imag > 0))
+        p, along = tail[at], np.conj(head[at] - tail[at])
+        crossed[at] ^= (((a - p) * along).imag > 0) != (((b - p) * along).imag > 0)
+    return crossed

@@ -1,0 +1,1 @@
+"""Match: for each edge between neighbouring points, which eigenvalue continues which."""

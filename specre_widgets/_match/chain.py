@@ -1,0 +1,128 @@
+"""The working form of the match stage: every line of the grid, laid end to end."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._types import Array, Complex, Index, Mask, Real
+from .matching import Reason
+
+_BLOCK = 1 << 17
+
+
+def blocks(count: int, width: int) -> Iterator[slice]:
+    """Slices over ``count`` items of ``width`` numbers each, small enough to stay in cache."""
+    step = max(1, _BLOCK // max(width, 1))
+    return (slice(first, first + step) for first in range(0, count, step))
+
+
+def gaps(values: Complex) -> Real:
+    """The distance from each of ``values`` (points, n) to the nearest other one at its point."""
+    points, n = values.shape
+    nearest = np.full((n, points), np.inf)
+    for part in blocks(points, 4 * n):
+        x, y = values[part].real.T.copy(), values[part].imag.T.copy()
+        least = nearest[:, part]
+        for k in range(1, n):
+            square = (x[k:] - x[:-k]) ** 2 + (y[k:] - y[:-k]) ** 2
+            np.fmin(least[k:], square, out=least[k:])
+            np.fmin(least[:-k], square, out=least[:-k])
+    return np.ascontiguousarray(np.sqrt(nearest).T)
+
+
+def pick(table: Array, rows: Index, columns: Index) -> Array:
+    """``table[rows, columns]``, quickly. Column -1 gives the padding that ends every row."""
+    return table.ravel().take(rows * table.shape[1] + columns, mode="wrap")
+
+
+def ratio(top: Array, bottom: Array) -> Array:
+    """``top / bottom``, quietly NaN where a path stands still or is broken."""
+    with np.errstate(invalid="ignore"):
+        return np.asarray(top * (1 / np.where(bottom == 0, np.nan, bottom)))
+
+
+@dataclass(frozen=True)
+class Scales:
+    """What the whole data set says about sizes, so that no test depends on the units."""
+
+    spread: float
+    """The typical distance of an eigenvalue from the middle of the spectrum."""
+    size: float
+    """The typical modulus, which sets the rounding error."""
+    complete: bool
+    """Whether no eigenvalue can come or go."""
+    target: complex | None
+    """The centre of the solved window, if there is one."""
+
+    def resolution(self, multiplicity: Array | int = 2) -> Array:
+        """How far rounding may scatter a defective root: about eps ** (1 / multiplicity)."""
+        return np.asarray(self.spread * 1e-13 ** (1 / np.maximum(multiplicity, 2)))
+
+
+class Chain:
+    """Nodes in a row. *Edge* ``e`` joins node ``e`` to node ``e + 1``, unless a line ends at ``e``.
+
+    Every table has one row for each node, and one column more than there are slots. The extra
+    column holds NaN or -1, so that following a link that is not there needs no special case.
+    """
+
+    def __init__(
+        self, z: Complex, values: Complex, live: Mask, scales: Scales, gap: Real | None = None
+    ) -> None:
+        nodes, self.n = values.shape
+        self.z, self.live, self.scales = z, live, scales
+        self.w = np.full((nodes, self.n + 1), np.nan, complex)
+        self.w[:, :-1] = values
+        self.gap = np.full(self.w.shape, np.inf)
+        self.gap[:, :-1] = gaps(values) if gap is None else gap
+        self.step = np.where(live, np.abs(np.roll(z, -1) - z), np.nan)
+        self.to = np.full(self.w.shape, -1, np.intp)
+        self.back = self.to.copy()
+        self.reason = np.zeros(self.w.shape, np.uint8)
+        self.repeated = np.zeros(self.w.shape, bool)
+        self.blur = np.zeros(self.w.shape)
+        """For an unresolved crossing: the widest gap it could hide, in units of the resolution."""
+        self.active = live & (self.step > 0)
+        """The edges whose links may be changed. The others only give context."""
+        self.other: Index | None = None
+        """On a grid: the node that stands for the same point in the line across this one."""
+        self.jitter = 0.0
+        """The size of a second difference that is ordinary for this data."""
+
+    def __len__(self) -> int:
+        return len(self.z)
+
+    def relink(self, edges: Index, to: Index) -> None:
+        """Set the links ``(edges, n)`` of these edges."""
+        self.to[edges, :-1] = to
+        back = np.full((len(edges), self.n + 1), -1, np.intp)
+        back[np.arange(len(edges))[:, None], to] = np.arange(self.n)
+        self.back[edges + 1, :-1] = back[:, :-1]
+
+    def walk(self, node: Index, slot: Index, steps: int) -> list[Index]:
+        """The slots that continue ``slot`` at each of the next nodes (previous, if negative)."""
+        table, way = (self.to, 1) if steps > 0 else (self.back, -1)
+        slots = []
+        for k in range(abs(steps)):
+            slot = pick(table, node + way * k, slot)
+            slots.append(slot)
+        return slots
+
+    def track(self, node: Index, slot: Index, before: int, after: int) -> Complex:
+        """The mode's values from ``node - before`` to ``node + after``, along a new first axis."""
+        slots = [*self.walk(node, slot, -before)[::-1], slot, *self.walk(node, slot, after)]
+        return np.stack([pick(self.w, node + k - before, s) for k, s in enumerate(slots)])
+
+    def points(self, node: Index, before: int, after: int) -> Complex:
+        """The values of alpha that go with ``track``."""
+        return np.stack([self.z.take(node + k, mode="wrap") for k in range(-before, after + 1)])
+
+    def around(self, edges: Index, reach: int) -> Index:
+        """The active edges within ``reach`` of these."""
+        near = np.unique(edges[:, None] + np.arange(-reach, reach + 1))
+        near = near[(near >= 0) & (near < len(self))]
+        return near[self.active[near]]
+
+    def doubt(self, edges: Index | slice = slice(None)) -> Mask:
+        return self.reason[edges, :-1] >= Reason.UNRESOLVED

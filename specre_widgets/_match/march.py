@@ -1,0 +1,109 @@
+"""The second guess, where several modes pass each other: extrapolate each from its history."""
+
+import numpy as np
+
+from .._types import Complex, Index, Real
+from .chain import Chain, blocks, ratio
+from .matching import Reason
+from .nearest import SKEW, assign
+from .verify import verify
+
+_HISTORY = 5
+_CONTEXT = 3
+
+
+def march(chain: Chain) -> None:
+    """Go through each run of failing edges, both ways, and keep the links that fare better."""
+    failing = _failures(chain) > 0
+    for attempt, way in enumerate((1, -1, 1, -1)):
+        edges = np.flatnonzero(failing & chain.active & (_failures(chain) > 0))
+        if not len(edges):
+            return
+        improved = _attempt(chain, edges, way)
+        if attempt == 0:
+            failing, first = np.ones(len(chain), bool), improved
+        elif attempt == 1:
+            failing = first | improved
+
+
+def _failures(chain: Chain) -> Index:
+    return np.asarray((chain.reason >= Reason.KINK).sum(axis=1))
+
+
+def _attempt(chain: Chain, edges: Index, way: int) -> Index:
+    """One pass. Returns, for every edge, whether its run got better."""
+    near = chain.around(edges, 1)
+    near = near[chain.doubt(near).any(axis=1)]
+    tables = (chain.to, chain.reason, chain.blur, chain.repeated)
+    before, score = [table.copy() for table in tables], _failures(chain)
+
+    ordered = near[::way]
+    starts = np.abs(np.diff(ordered, prepend=-2 * len(chain))) > 1
+    place = np.arange(len(ordered))
+    depth = place - np.maximum.accumulate(np.where(starts, place, 0))
+    by_depth = np.argsort(depth, kind="stable")
+    for front in np.split(ordered[by_depth], np.flatnonzero(np.diff(depth[by_depth])) + 1):
+        for part in blocks(len(front), chain.n**2):
+            _step(chain, front[part], way)
+
+    better = np.zeros(len(chain), bool)
+    changed = near[(chain.to[near] != before[0][near]).any(axis=1)]
+    if len(changed):
+        judged = verify(chain, chain.around(changed, _CONTEXT))
+        run = np.cumsum(np.diff(judged, prepend=-2) > 1) - 1
+        gain = np.bincount(run, (score - _failures(chain))[judged])
+        better[judged] = gain[run] > 0
+        undone = judged[~better[judged]]
+        for table, old in zip(tables, before, strict=True):
+            table[undone] = old[undone]
+        chain.relink(undone, chain.to[undone, :-1])
+    return better
+
+
+def _step(chain: Chain, edges: Index, way: int) -> None:
+    """Link the doubtful slots of these edges anew, coming from one side."""
+    n, rows = chain.n, np.arange(len(edges))[:, None]
+    here, there = (edges, edges + 1) if way > 0 else (edges + 1, edges)
+    slots = np.broadcast_to(np.arange(n), (len(edges), n))
+    window = (_HISTORY - 1, 0) if way > 0 else (0, _HISTORY - 1)
+    values = chain.track(here[:, None], slots, *window)[::-way]
+    z = chain.points(here, *window)[::-way]
+    expected, error = _extrapolate(z[:, :, None], values, chain.z[there, None])
+
+    settled = np.where(chain.doubt(edges), -1, chain.to[edges, :-1])
+    fixed_ahead = np.zeros((len(edges), n + 1), bool)
+    fixed_ahead[rows, settled] = True
+    fixed = (settled >= 0, fixed_ahead[:, :-1])[::way]
+    expected[fixed[0]] = np.nan
+    candidates = np.where(fixed[1], np.nan, chain.w[there, :-1])
+
+    apart = expected[:, :, None] - expected[:, None, :]
+    apart[~(np.abs(apart) > 0)] = np.inf
+    nearest = np.take_along_axis(apart, np.abs(apart).argmin(axis=2)[:, :, None], axis=2)[..., 0]
+    expected += 1j * way * SKEW * np.where(np.isfinite(nearest), nearest, 0)
+    # A heavy-tailed likelihood: one mode that jumps must not push all the others along.
+    miss = np.abs(expected[:, :, None] - candidates[:, None, :])
+    width = np.fmax(3 * error, 0.1 * np.fmin.reduce(miss, axis=2)) + 1e-11 * chain.scales.size
+    chosen = assign(np.log1p((miss / width[:, :, None]) ** 2))
+    if way < 0:
+        inverse = np.full((len(edges), n + 1), -1, np.intp)
+        inverse[rows, chosen] = slots
+        chosen = inverse[:, :-1]
+    informed = ~np.isnan(values[1]).all(axis=1)
+    chain.relink(edges[informed], np.where(settled >= 0, settled, chosen)[informed])
+
+
+def _extrapolate(z: Complex, values: Complex, target: Complex) -> tuple[Complex, Real]:
+    """Newton's series from the nearest node back, cut off where its terms are smallest."""
+    terms = values.copy()
+    for k in range(1, len(z)):
+        terms[k:] = ratio(terms[k:] - terms[k - 1 : -1], z[k:] - z[:-k])
+    terms[1:] *= np.cumprod(target - z[:-1], axis=0)
+    size = np.abs(terms[1:])
+    following = np.concatenate([size[1:], size[-1:]])
+    error = np.fmin(size + np.where(np.isnan(following), size, following), np.inf)
+    last = error.argmin(axis=0)[None]
+    expected = np.take_along_axis(np.cumsum(terms, axis=0)[1:], last, axis=0)[0]
+    least = np.take_along_axis(error, last, axis=0)[0]
+    known = np.isfinite(least)
+    return np.where(known, expected, values[0]), np.where(known, least, np.nan)

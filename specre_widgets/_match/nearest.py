@@ -1,0 +1,79 @@
+"""The first guess at each edge: the one-to-one assignment that moves the eigenvalues least."""
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from .._types import Complex, Index, Real
+from .chain import Chain, blocks, pick
+
+# A step exactly through a branch point turns a pair by a right angle, and both assignments cost
+# the same. Turning the first spectrum by this much takes the same side whatever the rounding.
+SKEW = 1e-3
+_CLEAR = 0.45  # a value this much of a gap away is nearer than any other
+
+
+def guess(chain: Chain, edges: Index) -> None:
+    """Link these edges by least squared distance, which a common drift does not mislead."""
+    for part in blocks(len(edges), 4 * chain.n):
+        some = edges[part]
+        to, clear = _clear_cases(chain, some)
+        hard = np.flatnonzero(~clear)
+        for few in blocks(len(hard), chain.n**2):
+            rows = some[hard[few]]
+            a, b = chain.w[rows, :-1], chain.w[rows + 1, :-1]
+            to[hard[few]] = assign(_cost(a, b, chain.scales.target))
+        chain.relink(some, to)
+
+
+def assign(cost: Real) -> Index:
+    """The cheapest links for a stack of cost tables. Rows and columns of NaN are left out."""
+    to = np.full(cost.shape[:2], -1, np.intp)
+    known = ~np.isnan(cost)
+    whole = known.all(axis=(1, 2))
+    for k, table in enumerate(cost):
+        if whole[k]:
+            rows, columns = linear_sum_assignment(table)
+            to[k, rows] = columns
+        else:
+            here, there = np.flatnonzero(known[k].any(1)), np.flatnonzero(known[k].any(0))
+            rows, columns = linear_sum_assignment(table[np.ix_(here, there)])
+            to[k, here[rows]] = there[columns]
+    return to
+
+
+def _clear_cases(chain: Chain, edges: Index) -> tuple[Index, Index]:
+    """Nearest neighbours, and the edges at which they are beyond dispute."""
+    a, b, gap = chain.w[edges, :-1], chain.w[edges + 1, :-1], chain.gap[edges + 1, :-1]
+    absent = np.isnan(a)
+    to = np.where(absent, -1, np.arange(chain.n))
+    # The values are kept in sorted order, so most of them stay in their slot.
+    rows, slots = np.nonzero(~(np.abs(a - b) < _CLEAR * gap) & ~absent)
+    disputed = np.zeros(len(edges), bool)
+    for part in blocks(len(rows), chain.n):
+        row, slot = rows[part], slots[part]
+        move = b[row] - a[row, slot, None]
+        square = np.fmin(move.real**2 + move.imag**2, np.inf)
+        to[row, slot] = best = square.argmin(axis=1)
+        distance = np.sqrt(pick(square, np.arange(len(row)), best))
+        disputed[row[~(distance < _CLEAR * gap[row, best])]] = True
+    taken = np.zeros((len(edges), chain.n + 1), bool)
+    taken[np.arange(len(edges))[:, None], to] = True
+    disputed |= taken[:, :-1].sum(axis=1) != (~absent).sum(axis=1)
+    return to, ~disputed
+
+
+def _cost(a: Complex, b: Complex, target: complex | None) -> Real:
+    move = b[:, None, :] - a[:, :, None]
+    cost = move.real**2 + move.imag**2
+    # The skew adds nothing to a drift only if every value has a partner.
+    count = (~np.isnan(a)).sum(axis=1)
+    even = count == (~np.isnan(b)).sum(axis=1)
+    middle = np.take_along_axis(a, (np.maximum(count, 1) // 2)[:, None], axis=1)
+    if target is None:
+        arm = (a - middle) * (2 * SKEW * even[:, None])
+        return np.asarray(cost + (arm[:, :, None] * move.conj()).imag)
+    # In a window, one value may leave by the rim while another one enters.
+    far_a, far_b = np.abs(a - target), np.abs(b - target)
+    leave = np.fmax.reduce(far_b, axis=1)[:, None] - far_a
+    enter = np.fmax.reduce(far_a, axis=1)[:, None] - far_b
+    return np.asarray(np.minimum(cost, leave[:, :, None] ** 2 + enter[:, None, :] ** 2))

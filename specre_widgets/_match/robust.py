@@ -1,0 +1,174 @@
+"""The default matching: guess, verify, extrapolate, bisect; what is left stays in doubt."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .._solve.spectrum import Spectrum
+from .._types import Array, Complex, Index, Mask
+from .bisect import Bisector
+from .chain import Chain, Scales, gaps, pick
+from .links import follow, invert
+from .march import march
+from .matching import Links, Matching, Reason
+from .nearest import guess
+from .screen import Motion
+from .touching import close_round_meetings
+from .verify import judge, verify
+
+
+def measure(spectrum: Spectrum) -> Scales:
+    """The typical sizes of a spectrum, from a few hundred of its points."""
+    values = spectrum.values.reshape(-1, spectrum.values.shape[-1])
+    values = np.sort(values[:: max(1, len(values) // 500)], axis=1)
+    values = values[~np.isnan(values)]
+    if not len(values):
+        return Scales(1.0, 1.0, spectrum.complete, spectrum.target)
+
+    def typical(numbers: Array) -> float:
+        return float(np.median(numbers[numbers > 0])) if numbers.any() else 0.0
+
+    some = values[:: max(1, len(values) // 2000)]
+    middle = complex(np.median(some.real), np.median(some.imag))
+    size = typical(np.abs(values))
+    spread = float(np.median(np.abs(values - middle)))
+    return Scales(max(spread, 1e-6 * size), size, spectrum.complete, spectrum.target)
+
+
+def match(spectrum: Spectrum, wanted: Callable[[Matching], Mask] | None = None) -> Matching:
+    """Link every eigenvalue to its continuation at each neighbouring point.
+
+    ``wanted`` tells from a matching which slots are worth more solves; by default all are.
+    """
+    lines = _Lines(spectrum)
+    chain = lines.chain
+    _decide(chain)
+    if spectrum.probe is not None and chain.doubt().any():
+        bisector = Bisector(spectrum.probe, not np.iscomplexobj(spectrum.alpha), _decide)
+        tried = np.zeros((len(chain), chain.n), bool)
+        for _ in range(3):  # a mended link may lead the followed modes to new slots
+            todo = ~tried if wanted is None else lines.spread(wanted(lines.matching())) & ~tried
+            if not (todo & chain.doubt()).any():
+                break
+            bisector.refine(chain, todo)
+            tried |= todo
+    _settle_copies(chain)
+    return close_round_meetings(lines.matching(), lines.values, lines.gap, chain.scales)
+
+
+def _decide(chain: Chain) -> None:
+    """All that can be done for the active edges without another solve."""
+    edges = np.flatnonzero(chain.active)
+    guess(chain, edges)
+    verify(chain, edges)
+    march(chain)
+    if chain.scales.target is not None:
+        _release_rim(chain, chain.scales.target)
+
+
+def _release_rim(chain: Chain, target: complex) -> None:
+    """End the doubtful modes at the rim of a window, where the continuation may not be solved."""
+    edges = np.flatnonzero(chain.active & chain.doubt().any(axis=1))
+    if not len(edges):
+        return
+    motion = Motion(chain, edges)
+    far = np.abs(chain.w - target)
+    rim = np.fmax.reduce(far, axis=1)[:, None]
+    to = chain.to[edges, :-1]
+    room = np.fmin(rim[edges + 1] - far[edges, :-1], rim[edges] - pick(far, edges[:, None] + 1, to))
+    lost = chain.doubt(edges) & ~(room > 2 * motion.reach)
+    chain.relink(edges, np.where(lost, -1, to))
+    chain.reason[edges, :-1] *= ~lost
+
+
+def _settle_copies(chain: Chain) -> None:
+    """Accept the pairs that differ by noise alone, and doubt them where they come apart."""
+    edges = np.flatnonzero(chain.active & chain.doubt().any(axis=1))
+    if len(edges):
+        before = chain.reason[edges]
+        judge(chain, edges, float(chain.scales.resolution()))
+        forgiven = chain.repeated[edges] & (chain.reason[edges] < Reason.UNRESOLVED)
+        chain.reason[edges] = np.where(forgiven & (before >= Reason.UNRESOLVED), 1, before)
+
+    edge, slot = np.nonzero(chain.repeated)
+    for way in (1, -1):
+        apart = np.ones(len(edge), bool)
+        for k, later in enumerate(chain.walk(edge, slot, 3 * way), 1):
+            node = edge + way * k
+            apart &= (pick(chain.to, node, later) >= 0) & ~pick(chain.repeated, node, later)
+        # The last node of the walk must show a real gap, not only a luckier draw of noise.
+        apart &= pick(chain.gap, node, later) > 1e-11 * chain.scales.size
+        chain.reason[edge[apart], slot[apart]] = Reason.UNKNOWN
+
+
+class _Lines:
+    """Turns a spectrum into a chain of its rows and then its columns, and the links back."""
+
+    def __init__(self, spectrum: Spectrum) -> None:
+        z = np.atleast_2d(spectrum.alpha).astype(complex)
+        self.values: Complex = spectrum.values.reshape(*z.shape, -1)
+        # Working on sorted values makes every tie fall the same way, whatever the solver's order.
+        self._slot: Index = np.argsort(self.values, axis=-1, kind="stable")
+        self._place = invert(self._slot)
+        ordered = follow(self.values, self._slot)
+        gap = gaps(ordered.reshape(z.size, -1)).reshape(ordered.shape)
+        self.gap = follow(gap, self._place)
+
+        rows, columns = z.shape
+        ends = np.arange(z.size) % columns == columns - 1
+        if rows > 1:
+            ends = np.concatenate([ends, np.arange(z.size) % rows == rows - 1])
+        nodes = self._lay_out(z)
+        live = ~ends & ~np.isnan(nodes) & ~np.isnan(np.roll(nodes, -1))
+        chain = Chain(nodes, self._lay_out(ordered), live, measure(spectrum), self._lay_out(gap))
+        if rows > 1:
+            point = np.arange(z.size)
+            chain.other = np.concatenate(
+                [z.size + point.reshape(columns, rows).T.ravel(), point.reshape(z.shape).T.ravel()]
+            )
+        guess(chain, np.flatnonzero(live & ~chain.active))  # steps of no length
+        if not spectrum.complete:
+            chain.jitter = _jitter(chain)
+        self.chain = chain
+
+    def _lay_out(self, table: Array) -> Array:
+        parts = [table] if len(table) == 1 else [table, table.swapaxes(0, 1)]
+        return np.concatenate([part.reshape(-1, *table.shape[2:]) for part in parts])
+
+    def spread(self, mask: Mask) -> Mask:
+        """A mask over the spectrum's slots, as one over the chain's."""
+        return self._lay_out(follow(mask, self._slot))
+
+    def matching(self) -> Matching:
+        rows, columns, n = self.values.shape
+        size = rows * columns
+        to, reason = self.chain.to[:, :-1], self.chain.reason[:, :-1]
+
+        def links(to: Index, reason: Array, here: Index, there: Index) -> Links:
+            return Links(follow(there, follow(to, here)), follow(reason, here))
+
+        right = links(
+            to[:size].reshape(rows, columns, n)[:, :-1],
+            reason[:size].reshape(rows, columns, n)[:, :-1],
+            self._place[:, :-1],
+            self._slot[:, 1:],
+        )
+        up = links(
+            to[-size:].reshape(columns, rows, n).swapaxes(0, 1)[:-1],
+            reason[-size:].reshape(columns, rows, n).swapaxes(0, 1)[:-1],
+            self._place[:-1],
+            self._slot[1:],
+        )
+        return Matching(right, up)
+
+
+def _jitter(chain: Chain) -> float:
+    """A bend that rounded or measured data shows everywhere, and that is no sign of a kink."""
+    edges = np.flatnonzero(chain.active)
+    edges = edges[:: max(1, len(edges) // 200)]
+    if not len(edges):
+        return 0.0
+    guess(chain, chain.around(edges, 1))
+    motion = Motion(chain, edges)
+    bends = motion.bends()[~np.isnan(motion.moves[1])]
+    return 3 * float(np.median(bends)) if len(bends) else 0.0

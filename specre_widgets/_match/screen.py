@@ -1,0 +1,78 @@
+"""Finding, in bulk, the few links that need a closer look."""
+
+import numpy as np
+
+from .._types import Index, Mask, Real
+from .chain import Chain, blocks, pick, ratio
+
+_ROOM = 2.0  # a pair is out of danger if this many steps' worth of motion cannot close its gap
+
+
+class Motion:
+    """How every mode moves over some edges and the ones just before and after them."""
+
+    def __init__(self, chain: Chain, edges: Index) -> None:
+        self.chain, self.edges = chain, edges
+        slots = np.broadcast_to(np.arange(chain.n), (len(edges), chain.n))
+        self.values = chain.track(edges[:, None], slots, 1, 2)
+        z = chain.points(edges, 1, 2)
+        # dw/dalpha on each of the three edges, times the length of the middle one.
+        stretch = ratio(z[2] - z[1], np.diff(z, axis=0))
+        self.moves = np.diff(self.values, axis=0) * stretch[:, :, None]
+        self.lone = ~(chain.step[edges - 1] > 0) & ~(chain.step[(edges + 1) % len(chain)] > 0)
+        self.reach = np.fmax.reduce(np.abs(self.moves), axis=0)
+        self.reach[self.lone] = np.inf  # two points say nothing about speed
+
+    def close_pairs(self) -> tuple[Index, Index, Index]:
+        """Row (in ``edges``) and both slots of each pair that could have changed places."""
+        chain, edges = self.chain, self.edges[:, None]
+        gap = np.minimum(
+            chain.gap[self.edges, :-1], pick(chain.gap, edges + 1, chain.to[self.edges, :-1])
+        )
+        reach = np.fmax(self.reach, 1e-11 * chain.scales.size) + 0 * self.values[1].real
+        rows, slots = np.nonzero(gap <= 2 * _ROOM * reach)
+        found = [np.zeros((3, 0), np.intp)]
+        for part in blocks(len(rows), chain.n):
+            row, i = rows[part], slots[part]
+            a, b = self.values[1:3, row] - self.values[1:3, row, i][:, :, None]
+            apart = np.fmin(np.abs(a), np.abs(b))
+            mine, theirs = reach[row, i][:, None], reach[row]
+            # The faster of the two speaks for the pair.
+            leads = (mine > theirs) | ((mine == theirs) & (i[:, None] < np.arange(chain.n)))
+            k, j = np.nonzero(leads & (apart <= _ROOM * (mine + theirs)))
+            row, i, apart = row[k], i[k], apart[k, j]
+            closing = np.fmax.reduce(np.abs(self.moves[:, row, i] - self.moves[:, row, j]), axis=0)
+            closing = np.fmax(closing, 1e-11 * chain.scales.size)
+            gone = np.isnan(self.values[2, row, i] - self.values[2, row, j])
+            found.append(
+                np.stack([row, i, j])[:, (apart <= _ROOM * closing) | gone | self.lone[row]]
+            )
+        row, i, j = np.concatenate(found, axis=1)
+        return row, i, j
+
+    def bends(self) -> Real:
+        """How far each mode's step departs from the steps before and after it."""
+        change = np.abs(np.diff(self.moves, axis=0))
+        return np.asarray(np.fmax(change[0], 0) + np.fmax(change[1], 0))
+
+    def kinks(self, excused: Real) -> Mask:
+        """The modes that jump or turn a corner by more than ``excused``.
+
+        An analytic mode bends about as much next to an edge as on it. One that leaves a window of
+        the spectrum, and is replaced by another, does not.
+        """
+        chain, bend = self.chain, self.bends()
+        floor = np.maximum(excused, chain.jitter + 1e-10 * chain.scales.size)
+        row, slot = np.nonzero((bend > floor) & (bend > 0.1 * np.abs(self.moves[1])))
+        edge = self.edges[row]
+        z = chain.points(edge, 3, 4)
+        slope = ratio(np.diff(chain.track(edge, slot, 3, 4), axis=0), np.diff(z, axis=0))
+        length = np.abs(np.diff(z, axis=0))
+        span = (length[1:] + length[:-1]) / 2
+        curvature = np.abs(ratio(np.diff(slope, axis=0), span))
+        inner = np.nansum(curvature[2:4], axis=0)
+        outer = (curvature * np.maximum(span / length[3], 1) ** 2)[[0, 1, 4, 5]]
+        count = (~np.isnan(outer)).sum(axis=0)
+        kinked = np.zeros(bend.shape, bool)
+        kinked[row, slot] = inner * count > 8 * np.nansum(outer, axis=0)
+        return kinked

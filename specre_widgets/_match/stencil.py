@@ -1,0 +1,62 @@
+"""The last word on a link that no test settled: the residue on the chosen stencil."""
+
+import numpy as np
+
+from .._types import Complex, Index
+from .chain import blocks, ratio
+from .links import follow, invert
+from .matching import Links, Matching, Reason
+from .nearest import assign
+
+_DECISIVE = 4.0  # the residue must fall by this factor to overturn the nearest assignment
+
+
+def break_ties(matching: Matching, alpha: Complex, values: Complex, stencil: str) -> Matching:
+    """Relink the ``UNKNOWN`` slots one-to-one by least residue. They stay in doubt."""
+    if not any((links.reason == Reason.UNKNOWN).any() for links in (matching.right, matching.up)):
+        return matching
+    up = matching.up.to.swapaxes(0, 1)
+    right_to = _along_rows(alpha, values, matching.right, matching.up.to, stencil)
+    turned = Links(up, matching.up.reason.swapaxes(0, 1))
+    up_to = _along_rows(
+        alpha.T, values.swapaxes(0, 1), turned, matching.right.to.swapaxes(0, 1), stencil
+    )
+    return Matching(
+        Links(right_to, matching.right.reason),
+        Links(np.ascontiguousarray(up_to.swapaxes(0, 1)), matching.up.reason),
+    )
+
+
+def _along_rows(z: Complex, w: Complex, links: Links, across: Index, stencil: str) -> Index:
+    result = links.to.copy()
+    unknown = (links.reason == Reason.UNKNOWN) & (links.to >= 0)
+    rows, columns = np.nonzero(unknown.sum(axis=-1) > 1)
+    for part in blocks(len(rows), w.shape[-1] ** 2):
+        r, c = rows[part], columns[part]
+        behind = np.maximum(c - 1, 0)
+        previous = follow(w[r, behind], invert(links.to[r, behind]), np.nan)
+        previous[c == 0] = np.nan
+        if len(z) > 1:
+            top = (r == len(z) - 1)[:, None]
+            side, link = np.where(top[:, 0], r - 1, r + 1), across[r - top[:, 0], c]
+            beside = follow(w[side, c], np.where(top, invert(link), link), np.nan)
+            run = z[side, c] - z[r, c]
+        elif stencil == "T":  # a path has no second direction: the slope is that of the last step
+            beside, run = previous, z[r, behind] - z[r, c]
+        else:
+            continue
+        slope = ratio(beside - w[r, c], run[:, None])
+        expected = w[r, c] + slope * (z[r, c + 1] - z[r, c])[:, None]
+        if stencil == "T":
+            central = previous + slope * (z[r, c + 1] - z[r, behind])[:, None]
+            expected = np.where(np.isnan(central), expected, central)
+
+        to = links.to[r, c]
+        expected[~unknown[r, c]] = np.nan
+        offered = np.where(np.isnan(expected), np.nan, follow(w[r, c + 1], to, np.nan))
+        residue = np.abs(expected[:, :, None] - offered[:, None, :])
+        chosen = assign(residue**2)
+        new = np.nansum(np.abs(expected - follow(offered, chosen, np.nan)), axis=1)
+        better = _DECISIVE * new < np.nansum(np.abs(expected - offered), axis=1)
+        result[r, c] = np.where(better[:, None] & (chosen >= 0), follow(to, chosen), to)
+    return result

@@ -1,0 +1,114 @@
+"""The main entry point."""
+
+import inspect
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from os import PathLike
+from typing import Any, NoReturn
+
+from numpy.typing import ArrayLike
+
+from ._grid import as_alpha
+from ._limits import Limits, as_limits
+from ._modemap import ModeMap
+from ._options import Options, Rank, refuse_unknown
+from ._solve import solve
+from ._surface import Surface
+
+
+def sort(
+    source: Callable[..., Any] | ArrayLike,
+    alpha: ArrayLike,
+    *,
+    start: complex | None = None,
+    stencil: str = "T",
+    sweep: str = "horizontal",
+    method: str = "robust",
+    modes: int | None = None,
+    rank: Rank = None,
+    cuts: Sequence[ArrayLike] | None = None,
+    vectors: bool = False,
+    target: complex | None = None,
+    margin: int | None = None,
+    executor: Executor | None = None,
+    cache: str | PathLike[str] | None = None,
+    limits: Limits | None = None,
+    progress: Callable[[int, int], object] | None = None,
+    **_unknown: NoReturn,
+) -> ModeMap:
+    """Join the eigenvalues at each value of a parameter into modes.
+
+    Parameters
+    ----------
+    source : callable or array
+        A function of alpha that returns a square matrix (dense or sparse), a tuple ``(A, B)`` or
+        a 1-D array of numbers; ``polynomial(f)``; samples of shape ``alpha.shape + (n,)``, in any
+        order at each point; or a stack of matrices of shape ``alpha.shape + (n, n)``.
+    alpha : array, shape (points,) or (rows, columns)
+        A path, real or complex, or a structured grid. NaN marks a break.
+    start : complex, optional
+        Where the modes are ranked; the first point by default. It moves to the nearest point at
+        which the followed modes do not meet.
+    stencil : {"T", "L"}
+        The stencil of the Cauchy-Riemann residue.
+    sweep : {"horizontal", "vertical"}
+        Along rows or along columns. Cuts run along the sweep, away from the start.
+    method : {"robust", "published", "real", "imag", "abs", "nearest", "eigenvector"}
+        SPEC-RE with safeguards, SPEC-RE to the letter, or one of the baselines S1 to S4.
+    modes : int, optional
+        How many modes to follow; all by default.
+    rank : {"imag", "real", "abs"}, callable or list of complex, optional
+        Which come first at the start: the largest Im (the default; ties by rising Re), the largest
+        Re, the smallest modulus, the lowest ``rank(omega)``, or those nearest to the listed values.
+        Where only a window about `target` is solved, the default is the nearest to `target`.
+    cuts : list of polylines, optional
+        Curves for cuts to follow, each from a branch point to the boundary or to another one.
+    vectors : bool
+        Carry the eigenvectors along.
+    target : complex, optional
+        For a sparse source with `modes`: solve for the eigenvalues nearest to this value.
+    margin : int, optional
+        How many eigenvalues beyond `modes` to solve for then.
+    executor : concurrent.futures.Executor, optional
+        Where to run the solves. Without it, `source` is called from the calling thread alone.
+    cache : path, optional
+        A folder that keeps finished solves for the next run.
+    limits : Limits, optional
+        Raises the limits on size.
+    progress : callable, optional
+        Called as ``progress(done, total)`` during the solve.
+
+    Returns
+    -------
+    ModeMap
+
+    Raises
+    ------
+    InputError
+        For an argument that cannot be used, with the cause and the cure.
+    """
+    refuse_unknown("sort", _unknown, OPTIONS)
+    options = Options(start, stencil, sweep, method, modes, rank, cuts)
+    limits = as_limits(limits)
+    points = as_alpha(alpha, limits)
+    options.check_shape(points.shape)
+    spectrum = solve(
+        source,
+        points,
+        modes=options.modes,
+        vectors=vectors,
+        target=target,
+        margin=margin,
+        executor=executor,
+        cache=cache,
+        limits=limits,
+        progress=progress,
+    )
+    return ModeMap(Surface(spectrum, options), options)
+
+
+OPTIONS = [
+    name
+    for name, parameter in inspect.signature(sort).parameters.items()
+    if parameter.kind is parameter.KEYWORD_ONLY
+]

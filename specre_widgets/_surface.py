@@ -1,0 +1,203 @@
+"""All that is known about a spectrum and does not depend on the start."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from . import _rules
+from ._analyse.monodromy import Circuit, along_edges, by_solving
+from ._analyse.residue import warn_unless_analytic
+from ._errors import InputError
+from ._match.links import accumulate, branching, complete, follow, invert
+from ._match.matching import Matching
+from ._match.robust import match, measure
+from ._match.stencil import break_ties
+from ._options import Options
+from ._solve import with_vectors
+from ._solve.spectrum import Spectrum
+from ._transport.fences import build_fences
+from ._transport.marching import march_parts
+from ._transport.routes import Routes
+from ._transport.start import Ranking, snap
+from ._transport.tree import Point, Tree
+from ._types import Complex, Index, Mask
+
+if TYPE_CHECKING:
+    from ._analyse.singularities import CuspSite, RootSite
+
+
+class Surface:
+    """A solved spectrum with its matchings and singularities, each worked out once, on demand.
+
+    ``options`` says which modes are of interest: only for those is the source solved again.
+    """
+
+    def __init__(self, spectrum: Spectrum, options: Options) -> None:
+        self.spectrum = spectrum
+        self.alpha: Complex = np.atleast_2d(spectrum.alpha).astype(complex)
+        self.values: Complex = spectrum.values.reshape(*self.alpha.shape, -1)
+        self.scales = measure(spectrum)
+        self.baselines: dict[str, Matching] = {}
+        self._interest = self.ranking(options)
+        self._routes: dict[str, Routes] = {}
+        self._circuit: tuple[bytes, tuple[int, Circuit]] | None = None
+        self._branch_cells: dict[str, tuple[Mask, Mask]] = {}
+
+    @classmethod
+    def restore(
+        cls,
+        spectrum: Spectrum,
+        options: Options,
+        matching: Matching,
+        wanted: Mask,
+        root_sites: "Sequence[RootSite]",
+        cusp_sites: "Sequence[CuspSite]",
+    ) -> "Surface":
+        """A surface whose costly parts are known already."""
+        surface = cls(spectrum, options)
+        surface.matching, surface.wanted = matching, wanted
+        surface.root_sites, surface.cusp_sites = list(root_sites), list(cusp_sites)
+        return surface
+
+    def ranking(self, options: Options) -> Ranking:
+        n = self.values.shape[-1]
+        if options.modes is not None and options.modes > n:
+            raise InputError(
+                f"modes={options.modes}, but the source has only {n} eigenvalues. "
+                f"Follow at most {n}, or leave out `modes` to follow all."
+            )
+        return Ranking(options.rank, options.modes, self.scales)
+
+    def covering(self, options: Options) -> "Surface":
+        """This surface, if it has attended to the modes that ``options`` follow; else a new one."""
+        old, new = self._interest, self.ranking(options)
+        if old.modes is None or new == old or isinstance(new.rank, tuple):
+            return self
+        if "matching" in vars(self) and (self.wanted | ~new.leading(self.values)).all():
+            return self
+        wider = Surface(self.spectrum, options)
+        wider.baselines = self.baselines
+        if "published" in vars(self):
+            wider.published = self.published
+        if self.spectrum.probe is None and "matching" in vars(self):
+            wider.matching = self.matching
+        return wider
+
+    @cached_property
+    def matching(self) -> Matching:
+        """The default method's links, before the stencil breaks the last ties."""
+        matching = match(self.spectrum, None if self._interest.modes is None else self._reachable)
+        warn_unless_analytic(matching, self.alpha, self.values)
+        return matching
+
+    @cached_property
+    def wanted(self) -> Mask:
+        """The slots that a followed mode can reach, from any start and with either sweep."""
+        if self._interest.modes is None:
+            return ~np.isnan(self.values)
+        return self._reachable(self.matching)
+
+    @cached_property
+    def root_sites(self) -> "list[RootSite]":
+        from ._analyse.singularities import find_double_roots
+
+        return find_double_roots(self.spectrum, self.matching, self.wanted)
+
+    @cached_property
+    def cusp_sites(self) -> "list[CuspSite]":
+        from ._analyse.singularities import find_cusps
+
+        return find_cusps(self.spectrum, self.matching, self.wanted)
+
+    @cached_property
+    def published(self) -> _rules.Published:
+        return _rules.Published(self.spectrum)
+
+    @cached_property
+    def _leading(self) -> Mask:
+        return self._interest.leading(self.values)
+
+    def _reachable(self, matching: Matching) -> Mask:
+        lines = [accumulate(complete(matching.right.to))]
+        if len(self.alpha) > 1:
+            lines.append(accumulate(complete(matching.up.to.swapaxes(0, 1))))
+
+        def spread(mask: Mask, axis: int) -> Mask:
+            if axis == len(lines):
+                return mask
+            hit = follow(mask.swapaxes(0, axis), lines[axis]).any(axis=1, keepdims=True)
+            return np.take_along_axis(hit, invert(lines[axis]), axis=-1).swapaxes(0, axis)
+
+        reached = spread(spread(self._leading, 0), 1) | spread(spread(self._leading, 1), 0)
+        return np.asarray(reached & ~np.isnan(self.values))
+
+    def routes(self, method: str, stencil: str) -> Routes:
+        """The links of a method, ready for transport."""
+        key = stencil if method == "robust" else method
+        if key not in self._routes:
+            if method == "robust":
+                links = break_ties(self.matching, self.alpha, self.values, stencil)
+            elif method in self.baselines:
+                links = self.baselines[method]
+            else:
+                bare = method == "eigenvector" and self.spectrum.vectors is None
+                spectrum = with_vectors(self.spectrum) if bare else self.spectrum
+                links = self.baselines[method] = _rules.baseline_matching(spectrum, method)
+            same = (known for known in self._routes.values() if known.matching is links)
+            self._routes[key] = next(same, None) or Routes(links, self.alpha, self.values)
+        return self._routes[key]
+
+    def branch_cells(self, stencil: str) -> tuple[Mask, Mask]:
+        """The cells round which some modes are exchanged, and those where followed ones may be."""
+        if stencil not in self._branch_cells:
+            matching = self.routes("robust", stencil).matching
+            slots = branching(matching, self.values, float(self.scales.resolution()))
+            mine = slots & self.wanted[:-1, :-1]
+            self._branch_cells[stencil] = slots.any(axis=-1), mine.any(axis=-1)
+        return self._branch_cells[stencil]
+
+    def transport(self, options: Options) -> tuple[Point, Index, Mask, Tree]:
+        """The start, the slot of each mode at each point, the doubtful steps and the tree."""
+        ranking = self.ranking(options)
+        start = snap(options.start, self.alpha, self.values, ranking)
+        vertical = options.sweep == "vertical" and len(self.alpha) > 1
+
+        def ranked(point: Point) -> Index:
+            return ranking.slots(self.values[point])
+
+        if options.method == "published":
+            order, tree = march_parts(self.published, self.alpha, start, vertical, ranked, options)
+            return start, order, np.zeros(order.shape, bool), tree
+        fences = None
+        if options.cuts:
+            lines = [np.asarray(line) for line in options.cuts]
+            fences = build_fences(lines, self.alpha, *self.branch_cells(options.stencil))
+        routes = self.routes(options.method, options.stencil)
+        return start, *routes.carry(start, vertical, ranked, options.modes, fences)
+
+    def circuit(self, loop: Complex) -> tuple[int, Circuit]:
+        """The point of the grid at which a closed polyline starts, and the way round it."""
+        if self._circuit is None or self._circuit[0] != loop.tobytes():
+            row, column = snap(complex(loop[0]), self.alpha, self.values, self._interest)
+            anchor = row * self.alpha.shape[1] + column
+            self._circuit = loop.tobytes(), (anchor, self._go_round(loop, anchor))
+        return self._circuit[1]
+
+    def _go_round(self, loop: Complex, anchor: int) -> Circuit:
+        solvable = self.spectrum.probe is not None
+        if len(self.alpha) == 1 and solvable:
+            return by_solving(self.spectrum, loop, anchor)
+        roots = [site.alpha for site in self.root_sites if site.order > 1]
+        links, cells = self.routes("robust", "T").matching, self.branch_cells("T")[0]
+        circuit = along_edges(links, self.alpha, self.values, loop, anchor, roots, cells)
+        if isinstance(circuit, str):
+            if not solvable:
+                raise InputError(f"{circuit}, or give the source as a function.")
+        elif (
+            not solvable
+            or (circuit.doubted < 0)[self.wanted.reshape(self.alpha.size, -1)[anchor]].all()
+        ):
+            return circuit
+        return by_solving(self.spectrum, loop, anchor)
