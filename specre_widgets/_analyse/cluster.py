@@ -1,0 +1,239 @@
+"""A local model of a few modes that needs no labels.
+
+The modes of a cluster may cross and branch among themselves, but the coefficients of
+P(z, w) = prod(w - w_i(z)) stay analytic. They are fitted by polynomials in z, and the residual of
+the fit says how well the model is known.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial import polynomial as poly
+from scipy.optimize import linear_sum_assignment
+
+from .._types import Array, Complex, Index, Mask, Real
+
+MOST = 8
+"""The most modes in a cluster."""
+_EPS = float(np.finfo(float).eps)
+_DEGREE = 12
+_EXACT = 1e-9  # a misfit that a larger cluster need not try to beat
+_USABLE = 0.1  # the largest misfit at which a model still says something
+
+
+@dataclass(frozen=True, eq=False)
+class Cluster:
+    """The model, in the variables alpha = centre + radius z and omega = drift(z) + unit w."""
+
+    centre: complex
+    radius: float
+    unit: float
+    drift: Complex
+    """Coefficients, in rising powers of z."""
+    drift_noise: float
+    p: Complex
+    """``p[d, k]`` multiplies ``z**d * w**k``."""
+    noise: Real
+    """A bound on the error of the coefficient of each power of w, among the fitted points."""
+    inverse: Complex
+    """The inverse of R in the QR factors of the fit, which tells how errors grow elsewhere."""
+    misfit: float
+    """The error of the leading modes, relative to their gap or their motion."""
+    converged: bool
+    """Whether noise limits the fit, and not its degree."""
+
+    @property
+    def size(self) -> int:
+        return int(self.p.shape[1] - 1)
+
+    def powers(self, z: Array) -> Complex:
+        return np.asarray(np.asarray(z, complex)[..., None] ** np.arange(len(self.p)))
+
+    def sheets(self, z: Array) -> Complex:
+        """The roots w at each z, in no order. Shape ``z.shape + (size,)``."""
+        c = self.powers(z) @ self.p
+        if self.size == 1:
+            return -c[..., :1]
+        if self.size == 2:
+            half = c[..., 1:2] / 2
+            return np.asarray(np.sqrt(half**2 - c[..., :1]) * [1, -1] - half)
+        companion = np.zeros((*c.shape[:-1], self.size, self.size), complex)
+        companion[..., 1:, :-1] = np.eye(self.size - 1)
+        companion[..., -1] = -c[..., :-1]
+        return np.asarray(np.linalg.eigvals(companion), complex)
+
+    def omega(self, z: Array, w: Array) -> Complex:
+        return np.asarray(poly.polyval(z, self.drift) + self.unit * w)
+
+    def leverage(self, z: Array, slope: bool = False) -> Real:
+        """By how much ``noise`` grows in the value of the fit at z, or in its slope."""
+        basis, degree = self.powers(z), len(self.p) - 1
+        if slope:
+            basis = np.roll(basis, 1, axis=-1) * np.arange(degree + 1)
+        growth = np.sqrt((np.abs(basis @ self.inverse) ** 2).sum(axis=-1))
+        return np.asarray(np.maximum(growth, max(degree, 1) if slope else 1))
+
+
+def fit_clusters(
+    alpha: Complex, values: Complex, least: Index, centred: bool
+) -> list[Cluster | None]:
+    """Model the first few of ``values`` ``(b, points, m)`` at ``alpha`` ``(b, points)``.
+
+    Each model takes the first ``least`` values, and as many more as it needs to become analytic.
+    None stands for no usable model. A ``centred`` one follows the mean of its modes, which makes
+    their differences more accurate.
+    """
+    clusters: list[Cluster | None] = [None] * len(alpha)
+    leading = np.arange(values.shape[2]) < least[:, None, None]
+    known = ~np.isnan(alpha) & ~(np.isnan(values) & leading).any(axis=2)
+    known &= ~(np.tril(alpha[:, :, None] == alpha[:, None], -1) & known[:, None]).any(axis=2)
+    rows = np.flatnonzero(known.sum(axis=1) >= 3)
+    if not len(rows):
+        return clusters
+    basis = _Basis(alpha[rows], known[rows])
+    values, least = np.where(known[..., None], values, 0)[rows], least[rows]
+    best = np.full(len(rows), np.inf)
+    chosen: dict[int, tuple[_Fit, int]] = {}
+    for size in range(least.min(), min(values.shape[2], MOST) + 1):
+        whole = ~np.isnan(values[:, :, :size]).any(axis=(1, 2))
+        some = np.flatnonzero((least <= size) & (best > _EXACT) & whole)
+        if len(some):
+            fit = _Fit(basis, some, values[some, :, :size], least[some], centred)
+            for k in np.flatnonzero(fit.misfit < np.minimum(best[some] / 10, _USABLE)):
+                best[some[k]], chosen[some[k]] = fit.misfit[k], (fit, k)
+    for row, (fit, k) in chosen.items():
+        clusters[rows[row]] = fit.cluster(k)
+    return clusters
+
+
+class _Basis:
+    """Polynomials that are orthonormal on the known points of each patch."""
+
+    def __init__(self, alpha: Complex, known: Mask) -> None:
+        self.known, self.count = known, known.sum(axis=1)
+        self.centre = np.where(known, alpha, 0).sum(axis=1) / self.count
+        offset = np.where(known, alpha - self.centre[:, None], 0)
+        self.radius = np.abs(offset).max(axis=1)
+        spare = np.clip(self.count // 3, 1, 3)  # points left over to judge the fit by
+        self.degree = np.minimum(self.count - 1 - spare, _DEGREE)
+        powers = poly.polyvander(offset / self.radius[:, None], self.degree.max())
+        self.q, self.r = np.linalg.qr(powers * known[..., None])
+
+
+class _Fit:
+    """The clusters of one size, fitted on some of the patches of a basis."""
+
+    def __init__(
+        self, basis: _Basis, rows: Index, values: Complex, least: Index, centred: bool
+    ) -> None:
+        self.basis, self.rows = basis, rows
+        known, count, q = basis.known[rows, :, None], basis.count[rows], basis.q[rows]
+        size = values.shape[2]
+        drift = values.mean(axis=2, keepdims=True)
+        if not centred:
+            drift = drift.sum(axis=1, keepdims=True) / count[:, None, None] * known
+        unit = np.abs(values - drift).max(axis=(1, 2))
+        self.unit = np.where(unit > 0, unit, 1)
+        w = (values - drift) / self.unit[:, None, None]
+        # One column for each coefficient of P, and in place of the leading 1, the drift.
+        y = np.concatenate([_expand(w)[..., :-1], drift / self.unit[:, None, None]], axis=2) * known
+        self.weights = q.conj().swapaxes(1, 2) @ y
+        rest = (np.abs(y - q @ self.weights) ** 2).sum(axis=1, keepdims=True)
+        squares = np.concatenate([np.abs(self.weights[:, 1:]) ** 2, rest], axis=1)
+        residual = np.sqrt(np.cumsum(squares[:, ::-1], axis=1)[:, ::-1])  # at each degree
+        rounding = _EPS * (np.abs(values).max(axis=(1, 2)) / self.unit + 2) * size
+        floor = np.maximum(np.abs(y[..., :-1]).max(axis=(1, 2)), 1) * rounding
+        residual = np.maximum(residual, floor[:, None, None])
+
+        # Stop at the lowest degree that fits about as well as the highest.
+        each, top = np.arange(len(rows)), basis.degree[rows]
+        free = np.maximum(count[:, None] - 1 - np.arange(residual.shape[1]), 1)
+        scatter = residual / np.sqrt(free)[..., None]
+        self.degree = (scatter <= 2 * scatter[each, top, None]).all(axis=2).argmax(axis=1)
+        self.converged = self.degree < top - 1
+        # The fewer points are left over, the likelier a small residual is by chance.
+        self.noise = residual[each, self.degree] * (4 + 32 / free[each, self.degree, None] ** 2)
+
+        lead = w[..., :2]
+        gaps = np.abs(lead[..., None] - w[:, :, None]) + np.eye(size)[:2]
+        slack = (np.abs(lead)[..., None] ** np.arange(size) * self.noise[:, None, None, :-1]).sum(3)
+        error = slack / np.maximum(gaps.prod(axis=3), 1e-100)
+        moved = np.abs(w[..., 0] - w[each, known[..., 0].argmax(axis=1), :1]) * known[..., 0]
+        scale = np.where(least[:, None] > 1, gaps[..., 0, min(size - 1, 1)], moved.max(1)[:, None])
+        relative = np.where(least[:, None] > 1, error.max(axis=2), error[..., 0])
+        relative = np.where(known[..., 0], relative / np.maximum(scale, 1e-100), np.inf)
+        self.misfit = np.sort(relative, axis=1)[each, count // 2]
+
+    def cluster(self, k: int) -> Cluster:
+        row, terms = self.rows[k], self.degree[k] + 1
+        inverse = np.linalg.inv(self.basis.r[row, :terms, :terms])
+        p = inverse @ self.weights[k, :terms]
+        drift = p[:, -1] * self.unit[k]
+        p[:, -1] = np.arange(terms) == 0
+        return Cluster(
+            complex(self.basis.centre[row]),
+            float(self.basis.radius[row]),
+            float(self.unit[k]),
+            drift,
+            float(self.noise[k, -1] * self.unit[k]),
+            p,
+            np.append(self.noise[k, :-1], 0),
+            inverse,
+            float(self.misfit[k]),
+            bool(self.converged[k]),
+        )
+
+
+def _expand(w: Complex) -> Complex:
+    """The coefficients of prod(x - w_i) over the last axis, in rising powers of x."""
+    c = np.zeros((*w.shape[:-1], w.shape[-1] + 1), complex)
+    c[..., 0] = 1
+    for k in range(w.shape[-1]):
+        c = np.roll(c, 1, axis=-1) - w[..., k, None] * c
+    return c
+
+
+def distinct(values: Complex, same: Real, moving: bool) -> Complex:
+    """``values`` ``(b, points, m)`` with one mean in place of the copies of a repeated mode.
+
+    Patches without a repeat at most of their points stay as they are. In the others, a point where
+    different modes meet is dropped, for there copies cannot be told from the rest. With
+    ``moving``, constant modes go to the end as NaN: all their points would count as cusps.
+    """
+    if moving:
+        still = ~(np.abs(values - values[:, :1]) > same[:, None, None]).any(axis=1)
+        still[:, 0] = False
+        values = np.where(still[:, None], np.nan, values)
+        values = np.take_along_axis(values, np.argsort(still, kind="stable")[:, None], axis=2)
+    close = np.abs(values[..., None] - values[:, :, None]) <= same[:, None, None, None]
+    copy = np.tril(close, -1).any(axis=3)
+    live = ~np.isnan(values[..., 0])
+    rows = np.flatnonzero(2 * copy.any(axis=2).sum(axis=1) > live.sum(axis=1))
+    values = values.copy()
+    for row in rows:
+        sums = (close[row] * np.nan_to_num(values[row, :, None])).sum(axis=2)
+        means = sums / np.maximum(close[row].sum(axis=2), 1)
+        means[copy[row] | np.isnan(values[row])] = np.nan
+        means = np.take_along_axis(means, np.argsort(copy[row], axis=1, kind="stable"), axis=1)
+        copies = copy[row, :, : 2 * MOST].sum(axis=1)
+        means[copies > np.median(copies[live[row]]) + 1] = np.nan
+        values[row] = means
+    return values
+
+
+def continue_along(t: Array, values: Complex) -> Complex:
+    """Put each row of ``values`` ``(len(t), m)`` in the order of the one before. Steps are short."""
+    tracks = values.copy()
+    for k in range(1, len(t)):
+        guess = tracks[k - 1]
+        if k > 1:
+            guess = guess + (guess - tracks[k - 2]) * (t[k] - t[k - 1]) / (t[k - 1] - t[k - 2])
+        tracks[k] = values[k, closest(guess, values[k])]
+    return tracks
+
+
+def closest(guess: Complex, values: Complex) -> Index:
+    """A different one of ``values`` for each guess, by least squares; NaN is the last resort."""
+    cost = np.abs(guess[:, None] - values) ** 2
+    worst = 2 * np.fmax.reduce(cost, axis=None, initial=0.0)
+    return np.asarray(linear_sum_assignment(np.where(np.isnan(cost), worst, cost))[1])

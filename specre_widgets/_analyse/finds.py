@@ -1,0 +1,83 @@
+"""Zeros tied to a lattice, and how to tell that two of them are the same."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from .lattice import Lattice
+from .zeros import Zero
+
+
+@dataclass(frozen=True, eq=False)
+class Find:
+    """A zero, a point near it, and the slots there of its modes (none if not yet known)."""
+
+    zero: Zero
+    point: int
+    slots: tuple[int, ...]
+
+
+def overlap(a: Zero, b: Zero) -> bool:
+    """Whether two zeros could be the same one."""
+    return bool(
+        abs(a.alpha - b.alpha) <= a.spread + b.spread and abs(a.omega - b.omega) <= a.blur + b.blur
+    )
+
+
+def within(lattice: Lattice, find: Find) -> bool:
+    """Whether a find could lie on the path, or in the grid."""
+    slack = find.zero.spread + 1e-9 * lattice.step[find.point]
+    return bool(lattice.distance(find.zero.alpha, find.point) <= slack)
+
+
+def merge(lattice: Lattice, finds: list[Find]) -> list[Find]:
+    """Keep the sharpest of the finds that overlap, with the modes of all of them."""
+    if len(finds) < 2:
+        return finds
+    finds = sorted(finds, key=lambda find: (not find.zero.sure, find.zero.spread))
+    places = [(find.zero.alpha.real, find.zero.alpha.imag) for find in finds]
+    nearby = KDTree(places).query_ball_point(places, [2 * find.zero.spread for find in finds])
+    kept: dict[int, Find] = {}
+    for number, (find, near) in enumerate(zip(finds, nearby, strict=True)):
+        same = [
+            k
+            for k in sorted(near)
+            if k in kept
+            and kept[k].zero.sure == find.zero.sure
+            and overlap(kept[k].zero, find.zero)
+            and _same_place(lattice, kept[k], find)
+        ]
+        if not same:
+            kept[number] = find
+            continue
+        best = kept[same[0]]
+        slots = set(lattice.carry(find.point, find.slots, best.point))
+        for k in same:
+            slots -= set(lattice.carry(kept[k].point, kept[k].slots, best.point))
+        if slots:
+            kept[same[0]] = _join(best, find.zero, slots)
+    return list(kept.values())
+
+
+def _same_place(lattice: Lattice, a: Find, b: Find) -> bool:
+    """False where a path comes back to the same alpha: there the modes have other labels."""
+    steps = lattice.steps_between(a.point, b.point)
+    span = abs(a.zero.alpha - b.zero.alpha) / lattice.step[[a.point, b.point]].min()
+    return not lattice.is_path or bool(steps <= 4 + 4 * span)
+
+
+def _join(best: Find, other: Zero, slots: set[int]) -> Find:
+    """A find that more modes take part in than it had seen."""
+    zero = best.zero
+    if not best.slots:
+        return replace(best, slots=tuple(sorted(slots)))
+    apart = abs(zero.alpha - other.alpha)
+    joined = replace(
+        zero,
+        error=max(zero.error, apart + other.error),
+        spread=max(zero.spread, apart + other.spread),
+        blur=max(zero.blur, other.blur),
+        order=max(zero.order, other.order),
+    )
+    return Find(joined, best.point, tuple(np.union1d(best.slots, list(slots)).tolist()))

@@ -1,0 +1,117 @@
+"""Locating singularities from the values on the lattice alone."""
+
+import numpy as np
+
+from .._types import Index
+from .cluster import MOST, Cluster, distinct, fit_clusters
+from .finds import Find
+from .lattice import Lattice, twin_gap
+from .zeros import Resultant, Zero
+
+_CHUNK = 256  # seeds fitted at a time
+_GOOD = 1e-3  # the misfit below which a model is trusted to show all that is near its seed
+_SHARP = 1e-4  # an error, in steps, that is not worth another fit
+
+
+def interpolate(lattice: Lattice, seeds: Index, cusps: bool) -> tuple[list[Find], Index]:
+    """What the lattice shows near each seed, and the seeds that it leaves unsettled.
+
+    Where noise hides what happens within a few steps, wider and wider patches are tried.
+    """
+    finds, unsettled, noisy = _survey(lattice, lattice, seeds, cusps)
+    level, again = lattice, np.concatenate([unsettled, noisy])
+    while len(again) and (coarse := level.coarse(again)):
+        level, again = coarse
+        more, *left = _survey(lattice, level, again, cusps)
+        finds += more
+        again = np.concatenate(left)
+    return finds, unsettled
+
+
+def _survey(
+    lattice: Lattice, level: Lattice, seeds: Index, cusps: bool
+) -> tuple[list[Find], Index, Index]:
+    """The finds on one ``level`` of the lattice, its unsettled seeds, and those limited by noise."""
+    finds: list[Find] = []
+    unsettled, noisy = [], []
+    width = seeds.shape[1]
+    seen = set(map(tuple, seeds.tolist()))
+    while len(seeds):
+        nearer = []
+        for seed, cluster in zip(seeds.tolist(), models(level, seeds, not cusps), strict=True):
+            point, *slots = seed
+            if cluster is None:
+                unsettled.append(seed)
+                continue
+            step = level.step[point]
+            zeros = Resultant(cluster, cusps).zeros(level.alpha[point], 2 * step)
+            settled = cluster.misfit < _GOOD
+            for zero in zeros:
+                nearest = level.nearest(zero.alpha, point)
+                away = level.steps_between(point, nearest)
+                vague = not zero.sure or zero.spread > _SHARP * step
+                if away and vague:
+                    there = (nearest, *level.carry(point, tuple(slots), nearest))
+                    if len(there) == width and there not in seen:
+                        seen.add(there)
+                        nearer.append(there)
+                    if not zero.sure or away > 1:
+                        continue
+                if vague and cluster.converged:
+                    noisy.append(seed)
+                origin = int(level.index.ravel()[point])
+                finds.append(_anchor(lattice, zero, origin, tuple(slots), cusps))
+            if not settled:
+                unsettled.append(seed)
+        seeds = np.array(nearer, np.intp)
+    return finds, *(np.array(rows, np.intp).reshape(-1, width) for rows in (unsettled, noisy))  # type: ignore[return-value]
+
+
+def models(lattice: Lattice, seeds: Index, centred: bool) -> list[Cluster | None]:
+    """The best model of the modes of each seed, on a wide patch or else on a narrow one."""
+    best: list[Cluster | None] = [None] * len(seeds)
+    todo = np.arange(len(seeds))
+    for reach in (6, 3) if lattice.is_path else (2, 1):
+        for start in range(0, len(todo), _CHUNK):
+            some = todo[start : start + _CHUNK]
+            for k, cluster in zip(some, _fit(lattice, seeds[some], reach, centred), strict=True):
+                if cluster and (not (known := best[k]) or cluster.misfit < known.misfit):
+                    best[k] = cluster
+        todo = np.flatnonzero([not cluster or cluster.misfit > 1e-6 for cluster in best])
+    return best
+
+
+def _fit(lattice: Lattice, seeds: Index, reach: int, centred: bool) -> list[Cluster | None]:
+    points, own = seeds[:, 0], seeds[:, 1:]
+    least = own.shape[1]
+    here = lattice.values[points, :-1]
+    distance = np.abs(here[:, None] - np.take_along_axis(here, own, 1)[..., None]).min(axis=1)
+    np.put_along_axis(distance, own, -1, axis=1)
+    patch, slots = lattice.patch(points, np.argsort(distance, axis=1)[:, : 2 * MOST], reach)
+    values = lattice.values[patch[..., None], slots]
+
+    # Take the other modes in the order of their closest approach anywhere on the patch.
+    approach = np.abs(values[..., None] - values[:, :, None, :least])
+    approach = np.fmin.reduce(approach, axis=(1, 3))
+    approach[(np.isnan(values) & ~np.isnan(values[..., :1])).any(axis=1)] = np.inf
+    approach[:, :least] = -1
+    values = np.take_along_axis(values, np.argsort(approach, kind="stable")[:, None], axis=2)
+
+    lead = values[..., :least]
+    motion = np.fmax.reduce(np.abs(lead - lead[:, :1]), axis=(1, 2))
+    values = distinct(values, twin_gap(motion / reach, lead[:, 0, 0]), moving=not centred)
+    return fit_clusters(lattice.alpha[patch], values, np.full(len(seeds), least), centred)
+
+
+def _anchor(lattice: Lattice, zero: Zero, point: int, slots: tuple[int, ...], cusp: bool) -> Find:
+    """Tie a zero to its nearest point, or else to the seed at which its modes do exist."""
+    alone = zero.sheets == zero.cluster.size == len(slots)
+    for target in (lattice.nearest(zero.alpha, point), point):
+        if alone:
+            held = lattice.carry(point, slots, target)
+        else:
+            held = lattice.slots_of(zero.values_at(lattice.alpha[target]), target)
+        if len(held) == zero.sheets:
+            break
+    # A mode that crosses a cusp at the very point has the same value, and no part in it.
+    return Find(zero, target, held if cusp and alone else lattice.with_twins(target, held))

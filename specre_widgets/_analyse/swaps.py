@@ -1,0 +1,103 @@
+"""The check that no branch point is missed: modes that swap round a cell prove that it holds one."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._match.links import follow, holonomy
+from .._match.matching import Matching, Reason
+from .._types import Index
+from .finds import Find
+from .lattice import Lattice, twin_gap
+
+
+@dataclass(frozen=True)
+class _Cycle:
+    corner: int
+    slots: tuple[int, ...]
+    centre: complex
+    radius: float
+
+
+class Swaps:
+    """The cycles of wanted slots round the cells of a grid, along links that the data settled."""
+
+    def __init__(self, lattice: Lattice, matching: Matching) -> None:
+        self.lattice, self.matching = lattice, matching
+        self.cycles: list[_Cycle] = []
+        if lattice.is_path:
+            return
+        laps = holonomy(matching)
+        columns, n = lattice.index.shape[1], laps.shape[2]
+        moved = (laps != np.arange(n)) & (laps >= 0)
+        for row, column in np.argwhere(moved.any(axis=2)).tolist():
+            corner, lap = row * columns + column, laps[row, column]
+            corners = lattice.alpha[corner + np.array([0, 1, columns, columns + 1])]
+            centre = complex(corners.mean())
+            for slot in np.flatnonzero(moved[row, column]).tolist():
+                slots = [slot]
+                while lap[slots[-1]] > slot:
+                    slots.append(int(lap[slots[-1]]))
+                if lap[slots[-1]] == slot and self._is_real(row, column, tuple(slots)):
+                    radius = float(np.abs(corners - centre).max())
+                    self.cycles.append(_Cycle(corner, tuple(slots), centre, radius))
+
+    def _is_real(self, row: int, column: int, slots: tuple[int, ...]) -> bool:
+        """Whether a cycle is wanted, rests on settled links, and is not among copies of a mode."""
+        lattice, right, up = self.lattice, self.matching.right, self.matching.up
+        corner, held = row * lattice.index.shape[1] + column, np.array(slots)
+        values = lattice.values[corner, held]
+        same = twin_gap(lattice.motion(corner, slots), values)
+        reasons = [
+            right.reason[row, column, held],
+            up.reason[row, column, held],
+            up.reason[row, column + 1, follow(right.to[row, column], held)],
+            right.reason[row + 1, column, follow(up.to[row, column], held)],
+        ]
+        return bool(
+            lattice.wanted[corner, held].any()
+            and (np.abs(values - values[0]) > same).any()
+            and not np.isin(reasons, [Reason.UNRESOLVED, Reason.KINK, Reason.UNKNOWN]).any()
+        )
+
+    def _shortfalls(self, finds: list[Find]) -> list[tuple[_Cycle, int]]:
+        """The cycles that these finds do not account for, and how many swaps they do give each."""
+        branches = [find for find in finds if find.zero.order > 1]
+        alpha = np.array([find.zero.alpha for find in branches])
+        spread = np.array([find.zero.spread for find in branches])
+        short = []
+        for cycle in self.cycles:
+            swaps = 0
+            for k in np.flatnonzero(np.abs(alpha - cycle.centre) <= 1.01 * cycle.radius + spread):
+                find = branches[k]
+                if set(self.lattice.carry(find.point, find.slots, cycle.corner)) & set(cycle.slots):
+                    swaps += find.zero.order - 1
+            if swaps < len(cycle.slots) - 1:
+                short.append((cycle, swaps))
+        return short
+
+    def seeds(self, finds: list[Find]) -> Index:
+        """Seeds at the corners of the cells that must hold more than these finds."""
+        columns, seeds = self.lattice.index.shape[1], set()
+        for cycle, _ in self._shortfalls(finds):
+            for corner in (cycle.corner + k for k in (0, 1, columns, columns + 1)):
+                slots = self.lattice.carry(cycle.corner, cycle.slots, corner)
+                seeds |= {(corner, i, j) for i in slots for j in slots if i < j}
+        return np.array(sorted(seeds), np.intp).reshape(-1, 3)
+
+    def unexplained(
+        self, finds: list[Find]
+    ) -> list[tuple[complex, complex, float, int, tuple[int, ...], int]]:
+        """Alpha, omega, error, point, slots and order of branch points known by their cell only."""
+        return [
+            (
+                cycle.centre,
+                complex(self.lattice.values[cycle.corner, list(cycle.slots)].mean()),
+                cycle.radius,
+                cycle.corner,
+                tuple(sorted(cycle.slots)),
+                len(cycle.slots),
+            )
+            for cycle, swaps in self._shortfalls(finds)
+            if not swaps
+        ]

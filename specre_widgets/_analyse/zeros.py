@@ -1,0 +1,261 @@
+"""The double roots or the cusps of a cluster, each with a bound on its error.
+
+Both are common zeros of P and a derivative Q of it: dP/dw for a double root, dP/dz for a cusp. So
+they are zeros in z of the resultant R = prod Q(z, w_i). The noise of the model gives R a relative
+error, the *doubt*. Zeros joined by a stretch on which the doubt passes 1 cannot be told apart, and
+count as one multiple zero. By Rouché's theorem a circle on which it stays below 1 holds as many true
+zeros as fitted ones, and their centroid is off by at most radius * doubt / count.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.linalg
+from numpy.polynomial import polynomial as poly
+from scipy.sparse.csgraph import connected_components
+
+from .._types import Array, Complex, Index, Mask, Real
+from .cluster import Cluster, closest, continue_along
+
+_CIRCLE = np.exp(2j * np.pi * (np.arange(8) + 0.3) / 8)
+_BETWEEN = np.array([0.27, 0.5, 0.69])
+_TINY = 1e-150
+
+
+@dataclass(frozen=True, eq=False)
+class Zero:
+    """A double root or a cusp of one cluster."""
+
+    cluster: Cluster
+    alpha: complex
+    omega: complex
+    error: float
+    """Bounds the distance to the centroid of the true zeros that this one stands for."""
+    spread: float
+    """Bounds the distance to each of them."""
+    blur: float
+    """The uncertainty of ``omega``."""
+    room: float
+    """The distance to the next zero, or the radius of the cluster."""
+    slope: complex
+    """d(omega)/d(alpha) of the mean of the modes that meet."""
+    count: int
+    """The multiplicity, as a zero of the resultant."""
+    sheets: int
+    """How many different modes take part."""
+    order: int
+    sure: bool
+    """False if the model only hints at it."""
+
+    def values_at(self, alpha: complex) -> Complex:
+        """The modes that take part, continued in a straight line to ``alpha``."""
+        cluster = self.cluster
+        start, end = (np.array([self.alpha, alpha]) - cluster.centre) / cluster.radius
+        if self.sheets == cluster.size:
+            return cluster.omega(end, cluster.sheets(end))
+        t = np.append(0, np.geomspace(1e-3, 1, 24))
+        z = start + (end - start) * t
+        tracks = cluster.omega(z[:, None], continue_along(t, cluster.sheets(z)))
+        return np.asarray(tracks[-1, np.argsort(np.abs(tracks[0] - self.omega))[: self.sheets]])
+
+
+class Resultant:
+    """R for the double roots of a cluster, or for its ``cusps``."""
+
+    def __init__(self, cluster: Cluster, cusps: bool) -> None:
+        self.cluster, self.cusps = cluster, cusps
+        self.p_z, self.p_w = _derivative(cluster.p, 0), _derivative(cluster.p, 1)
+        self.q = self.p_z if cusps else self.p_w
+        self.q_w = _derivative(self.q, 1)
+        self.q_noise = cluster.noise if cusps else _derivative(cluster.noise[None], 1)[0]
+        self.z = _eliminate(cluster.p, self.q[:, :-1])
+
+    def zeros(self, alpha: complex, reach: float) -> list[Zero]:
+        """Those that may lie within ``reach`` of ``alpha``."""
+        cluster = self.cluster
+        distance = np.abs(cluster.centre + cluster.radius * self.z - alpha)
+        if not (distance <= reach).any():
+            return []
+        near = np.flatnonzero(distance <= 1.5 * reach)
+        z = self.z[near]
+        i, j = np.triu_indices(len(z), 1)
+        joined = np.zeros((len(z), len(z)), bool)
+        if len(i):
+            joined[i, j] = (self._doubt(_between(z[i], z[j])) >= 1).all(axis=1)
+        groups = [near[group] for group in _groups(joined)]
+        return [
+            zero for group in groups if distance[group].min() <= reach for zero in self._at(group)
+        ]
+
+    def _terms(self, z: Array, w: Complex, *tables: Array) -> list[Complex]:
+        """Each table of coefficients at ``z`` ``(...)`` and ``w`` ``(..., k)``."""
+        in_z, in_w = self.cluster.powers(z), w[..., None] ** np.arange(self.cluster.size + 1)
+        return [(in_w @ (in_z @ table)[..., None])[..., 0] for table in tables]
+
+    def _slack(self, z: Array, w: Complex) -> Real:
+        """The uncertainty of P."""
+        return np.asarray(_bound(self.cluster.noise, w) * self.cluster.leverage(z)[..., None])
+
+    def _factors(self, z: Array, w: Complex) -> tuple[Real, Real]:
+        """|Q| on each sheet, and its uncertainty."""
+        q, q_w, p_w = map(np.abs, self._terms(z, w, self.q, self.q_w, self.p_w))
+        own = _bound(self.q_noise, w) * self.cluster.leverage(z, self.cusps)[..., None]
+        return q, own + q_w * self._slack(z, w) / (p_w + _TINY)
+
+    def _doubt(self, z: Array) -> Real:
+        q, error = self._factors(z, self.cluster.sheets(z))
+        return np.asarray((error / (q + _TINY)).sum(axis=-1))
+
+    def _at(self, group: Index) -> list[Zero]:
+        """What a group of zeros stands for: different modes may meet at the same alpha."""
+        cluster, count = self.cluster, len(group)
+        z = self.z[group].mean()
+        spread = np.abs(self.z[group] - z).max()
+        room = np.abs(np.delete(self.z, group) - z).min(initial=1.0)
+        widest = max(0.6 * room, spread)
+        radii = np.maximum(widest * 0.4 ** np.arange(6), 1.2 * spread)
+        doubt = self._doubt(z + radii[:, None] * _CIRCLE).max(axis=1)
+        valid = (doubt < 1) & (radii < room)
+        sure = bool(valid.any())
+        if sure:
+            best = np.argmin(np.where(valid, radii * doubt, np.inf))
+            error = radii[best] * doubt[best] / count
+            # The doubt falls at least as fast as the square of the distance from a multiple zero.
+            inner = radii * doubt ** (1 / count)
+            spread = error if count == 1 else max(spread + error, inner[valid].min())
+        else:
+            best, error, spread = 0, widest, widest
+
+        w = cluster.sheets(z)
+        meetings = self._meetings(z, w, error)
+        if self.cusps:
+            crowded = {k for meeting in meetings for k in meeting}
+            parts = [(np.array([k]), k not in crowded) for k in self._flat(z, w, spread)]
+        else:
+            gaps = np.abs(w[:, None] - w) + np.diag(np.full(len(w), np.inf))
+            pair = np.array(np.unravel_index(gaps.argmin(), gaps.shape))
+            parts = [(meeting, True) for meeting in (meetings if count > 1 else []) or [pair]]
+        if len(parts) > 1:
+            error = spread
+
+        found = []
+        for members, alone in parts:
+            mean = w[members].mean()
+            slope, order = 0j, 1
+            blur = cluster.drift_noise * cluster.leverage(z)
+            if not self.cusps:
+                slope = poly.polyval(z, poly.polyder(cluster.drift))
+                order = 1 + count % 2
+                if len(members) < cluster.size or len(members) > 2:
+                    turn, order = self._encircle(z, w, members, radii[best], count)
+                    slope += cluster.unit * turn
+            blur += cluster.unit * self._blur(z, w, members, spread) + abs(slope) * spread
+            found.append(
+                Zero(
+                    cluster,
+                    complex(cluster.centre + cluster.radius * z),
+                    complex(cluster.omega(z, mean)),
+                    float(error * cluster.radius),
+                    float(spread * cluster.radius),
+                    float(blur),
+                    float(room * cluster.radius),
+                    complex(slope / cluster.radius),
+                    count,
+                    len(members),
+                    order,
+                    sure and alone,
+                )
+            )
+        return found
+
+    def _meetings(self, z: complex, w: Complex, error: float) -> list[Index]:
+        """The sets of sheets that are equal at z, as far as the model can tell."""
+        if len(w) == 1:
+            return []
+        between = _between(w[:, None], w).ravel()
+        p, p_z = map(np.abs, self._terms(np.array(z), between, self.cluster.p, self.p_z))
+        low = p <= self._slack(np.array(z), between) + error * p_z
+        return [part for part in _groups(low.reshape(len(w), len(w), -1).all(2)) if len(part) > 1]
+
+    def _flat(self, z: complex, w: Complex, spread: float) -> Index:
+        """The sheets on which Q vanishes within ``spread`` of z."""
+        q, error = self._factors(np.array(z), w)
+        (q_z,) = self._terms(np.array(z), w, _derivative(self.q, 0))
+        excess = q / (error + spread * np.abs(q_z) + _TINY)
+        return np.flatnonzero(excess <= max(excess.min(), 1))
+
+    def _blur(self, z: complex, w: Complex, members: Index, spread: float) -> float:
+        """The uncertainty of the mean of some sheets, by the argument principle in w."""
+        mean = w[members].mean()
+        radius = np.abs(np.delete(w, members) - mean).min(initial=2.0) / 2
+        circle = mean + radius * _CIRCLE
+        (p,) = self._terms(np.array(z), circle, self.cluster.p)
+        (moved,) = self._terms(np.array(z + spread), circle, self.cluster.p)
+        slack = self._slack(np.array(z), circle) + np.abs(moved - p)
+        return float(radius * min((slack / (np.abs(p) + _TINY)).max(), 1))
+
+    def _encircle(
+        self, z: complex, w: Complex, members: Index, radius: float, count: int
+    ) -> tuple[complex, int]:
+        """The slope of the mean of the sheets that meet at z, and their longest cycle round it."""
+        close = z + 1e-4 * radius
+        near = self.cluster.sheets(np.array(close))
+        near = near[np.argsort(np.abs(near - w[members].mean()))[: len(members)]]
+        slope = complex((near.mean() - w[members].mean()) / (close - z))
+        if count == 1:
+            return slope, 2
+        t = np.append(0, np.linspace(1e-3, 1, 96))
+        tracks = continue_along(t, self.cluster.sheets(z + radius * np.exp(2j * np.pi * t)))
+        lap = closest(tracks[-1], tracks[0])
+        cycles = _groups(lap[:, None] == np.arange(len(w)))
+        # The mean of a cycle round the circle is its value at the centre.
+        centres = [np.abs(tracks[1:, cycle].mean() - w).argmin() for cycle in cycles]
+        mine = [len(cycle) for cycle, k in zip(cycles, centres, strict=True) if k in members]
+        return slope, max(mine, default=1)
+
+
+def _derivative(table: Array, axis: int) -> Array:
+    """The derivative in z (axis 0) or w (axis 1), with the shape of ``table``."""
+    power = np.expand_dims(np.arange(table.shape[axis]), 1 - axis)
+    return np.roll(table * power, -1, axis=axis)
+
+
+def _bound(noise: Real, w: Complex) -> Real:
+    return np.asarray(np.abs(w)[..., None] ** np.arange(len(noise)) @ noise)
+
+
+def _between(a: Complex, b: Complex) -> Complex:
+    return np.asarray(a[..., None] + (b - a)[..., None] * _BETWEEN)
+
+
+def _groups(joined: Mask) -> list[Index]:
+    if not joined.any():
+        return list(np.arange(len(joined))[:, None])
+    count, labels = connected_components(joined, directed=False)
+    return [np.flatnonzero(labels == label) for label in range(count)]
+
+
+def _eliminate(p: Complex, q: Complex) -> Complex:
+    """The z at which two polynomials in w share a root: eigenvalues of their Sylvester matrix.
+
+    Expanding the determinant would scatter its multiple zeros far more than the data warrant.
+    """
+    terms, m = len(p), p.shape[1] - 1
+    if terms == 1:
+        return np.zeros(0, complex)
+    if m == 1:
+        return np.asarray(np.roots(q[::-1, 0]), complex)
+    if m == 2 and np.abs(q[:, 0]).max() < 1e-15 and not q[1:, 1].any():  # Q = 2 w
+        return np.asarray(np.roots(p[::-1, 0]), complex)
+    size = 2 * m - 1
+    sylvester = np.zeros((terms, size, size), complex)
+    for k in range(m):
+        sylvester[:, k, k : k + m] = q
+    for k in range(m - 1):
+        sylvester[:, m + k, k : k + m + 1] = p
+    a = np.eye(size * (terms - 1), k=size, dtype=complex)
+    b = np.eye(len(a), dtype=complex)
+    a[-size:], b[-size:, -size:] = -np.hstack(list(sylvester[:-1])), sylvester[-1]
+    top, bottom = scipy.linalg.eigvals(a, b, homogeneous_eigvals=True, check_finite=False)
+    finite = np.abs(top) < 1e3 * np.abs(bottom)
+    return np.asarray(top[finite] / bottom[finite])
