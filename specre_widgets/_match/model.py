@@ -16,6 +16,7 @@ import numpy as np
 from .._types import Complex, Index, Mask, Real
 
 _PIECES = 4
+_CENTRES = (2 * np.arange(_PIECES) + 1) / _PIECES - 1
 _LEVELS = 15
 
 
@@ -52,27 +53,30 @@ def fit(t: Complex, y: Complex, count: Index) -> tuple[Complex, Real]:
     return powers, error
 
 
-def turning(powers: Complex, margin: Real) -> Real:
-    """The change in a polynomial's argument from -1 to 1; NaN if it comes within ``margin`` of 0.
+def turning(powers: Complex, margin: Real, at_ends: Real) -> Real:
+    """The change in a polynomial's argument from -1 to 1; NaN if it comes too near to zero.
 
-    By Rouche's theorem, any function within ``margin`` of the polynomial turns alike.
+    Too near is ``margin`` in the middle, tapering as an interpolation error does to ``at_ends``.
+    By Rouche's theorem, any function within that distance of the polynomial turns alike.
     """
     size, items = powers.shape
     total = np.zeros(items)
-    item, piece = np.arange(items), powers.T
+    item, piece, middle, half = np.arange(items), powers.T, np.zeros(items), 1.0
     signs = (-1.0) ** np.arange(size)
     for _ in range(_LEVELS):
         left, centre, right = piece @ signs, np.abs(piece[:, 0]), piece.sum(axis=1)
-        least = np.minimum(centre, np.minimum(np.abs(left), np.abs(right)))
-        total[item[~(least > margin[item])]] = np.nan
+        spots = np.stack([middle - half, middle, middle + half])
+        limits = np.maximum(margin[item] * (1 - spots**2), at_ends[item])
+        total[item[~(np.abs([left, centre, right]) > limits).all(axis=0)]] = np.nan
         # The slack keeps a polynomial that only grazes the margin from being split for ever.
-        clear = centre - np.abs(piece[:, 1:]).sum(axis=1) > 0.7 * margin[item]
+        clear = centre - np.abs(piece[:, 1:]).sum(axis=1) > 0.7 * limits.max(axis=0)
         np.add.at(total, item[clear], np.angle(right[clear] * left[clear].conj()))
         split = ~clear & ~np.isnan(total[item])
         if not split.any():
             return total
         item = np.repeat(item[split], _PIECES)
         piece = (piece[split] @ _restriction(size)).reshape(-1, size)
+        middle, half = (middle[split, None] + half * _CENTRES).ravel(), half / _PIECES
     total[item] = np.nan
     return total
 
@@ -81,8 +85,7 @@ def turning(powers: Complex, margin: Real) -> Real:
 def _restriction(size: int) -> Real:
     """Maps the coefficients on [-1, 1] to those on each piece of it, stretched to [-1, 1]."""
     matrix = np.zeros((size, _PIECES, size))
-    for piece in range(_PIECES):
-        centre = (2 * piece + 1) / _PIECES - 1
+    for piece, centre in enumerate(_CENTRES):
         for k in range(size):
             for j in range(k + 1):
                 matrix[k, piece, j] = comb(k, j) * centre ** (k - j) / _PIECES**j

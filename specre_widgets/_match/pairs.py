@@ -17,6 +17,7 @@ from .matching import Reason
 from .model import fit, remainders, turning
 
 _SAFETY = 4.0  # margin over the residue
+_TAPER = 0.25  # the share of that margin kept at the ends of an edge of a grid
 _SMOOTHER = 8.0  # how much smoother one sign must be than the other
 _ROUNDING = 4 * np.finfo(float).eps
 _LINE = np.array([0, 1, -1, 2, -2, 3, -3, 4, -4, 5])  # nodes of a line, nearest to the edge first
@@ -60,7 +61,7 @@ def examine(chain: Chain, edge: Index, i: Index, j: Index, same: float) -> Verdi
         side_z, side_d = _sides(chain, edge[at], i[at], j[at])
         nodes_z = np.concatenate([z[:2, at], side_z, z[2:6, at]])
         nodes_d = np.concatenate([d[:2, at], side_d, d[2:6, at]])
-        _near_miss(_Stencil(nodes_z, nodes_d, size[at], 8), verdicts, at)
+        _near_miss(_Stencil(nodes_z, nodes_d, size[at], 8), verdicts, at, _TAPER)
     if len(at := pending()):
         stencil = _Stencil(z[:, at], d[:, at], size[at], 6)
         margin = _near_miss(stencil, verdicts, at)
@@ -102,12 +103,14 @@ def _sides(chain: Chain, edge: Index, i: Index, j: Index) -> tuple[Complex, Comp
     return np.concatenate(z), np.concatenate(d)
 
 
-def _near_miss(stencil: _Stencil, verdicts: Verdicts, at: Index) -> Real:
+def _near_miss(stencil: _Stencil, verdicts: Verdicts, at: Index, taper: float = 1) -> Real:
     """Settle the pairs whose D stays clear of zero. Returns the error allowed for in D."""
     d = stencil.d
     powers, error = fit(stencil.t, d**2, stencil.known.sum(axis=0))
     margin = _SAFETY * (error + stencil.rounding * np.maximum(np.abs(d[:2]).max(axis=0), 0.1))
-    turn = turning(powers, margin)
+    # The ends are data, so the error there is noise alone; but where modes touch, so is d.
+    touching = np.abs(d[:2]).min(axis=0) < 0.1
+    turn = turning(powers, margin, margin * np.where(touching, 1, taper))
     verdicts.reason[at[~np.isnan(turn)]] = Reason.NEAR_MISS
     verdicts.swap[at[np.cos(turn / 2 - np.angle(d[1] * d[0].conj())) < 0]] = 0
     return np.asarray(margin * stencil.unit**2)

@@ -8,7 +8,7 @@ from .links import follow, invert
 from .matching import Links, Matching, Reason
 from .nearest import assign
 
-_DECISIVE = 4.0  # the residue must fall by this factor to overturn the nearest assignment
+_DECISIVE = 8.0  # the residue must fall by this factor to overturn the nearest assignment
 
 
 def break_ties(matching: Matching, alpha: Complex, values: Complex, stencil: str) -> Matching:
