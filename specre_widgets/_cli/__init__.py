@@ -1,10 +1,13 @@
 """The ``specre`` command. Each subcommand is a module with ``add_parser``, which sets ``run``."""
 
 import argparse
+import io
+import os
+import re
 import sys
 from collections.abc import Sequence
 from importlib import import_module, metadata
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from .._errors import InputError
 
@@ -21,6 +24,11 @@ examples:
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        # Otherwise "--start -0.2+0.1i" is taken for two flags.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
+
     def error(self, message: str) -> NoReturn:
         """Report a wrong argument in one line, as any other bad input."""
         self.exit(2, f'{self.prog}: {message} (see "{self.prog} --help")\n')
@@ -49,14 +57,21 @@ def _version() -> str:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status: 1 for bad input, 2 for a wrong argument."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a file's name, or α, on a narrow console
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         arguments = _parser().parse_args(argv)
     except SystemExit as stop:  # --help, --version or a wrong argument
         return int(stop.code or 0)
     try:
-        return int(arguments.run(arguments) or 0)
+        status = int(arguments.run(arguments) or 0)
+        sys.stdout.flush()
+        return status
     except InputError as error:
         return _fail(str(error))
+    except BrokenPipeError:  # as with "| head", which has all that it wants
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
     except OSError as error:
         return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
     except MemoryError:

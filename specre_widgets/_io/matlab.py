@@ -1,0 +1,127 @@
+"""The arrays of numbers in a MATLAB file, with those in structs and cells."""
+
+import struct
+import warnings
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import scipy.io
+
+from .._limits import Limits
+from .._types import Array
+from .containers import extra, reporting_damage
+
+_COMPRESSED = 15  # miCOMPRESSED, in the MAT-file format
+
+
+def read_mat(path: Path, limits: Limits) -> dict[str, Array]:
+    """Versions 4 to 7. The field ``alpha`` of a struct ``run`` is called ``run.alpha``."""
+    with reporting_damage(path, "a MATLAB file"), warnings.catch_warnings():
+        warnings.simplefilter("error", scipy.io.matlab.MatReadWarning)
+        limits._check("unpacked_size", _unpacked_size(path), f"{path} unpacks to")
+        variables = scipy.io.loadmat(str(path), appendmat=False)
+        return {
+            key: array
+            for name, value in variables.items()
+            if not name.startswith("__")
+            for key, array in _flatten(name, value, path, limits)
+        }
+
+
+def _unpacked_size(path: Path) -> int:
+    """Add up the sizes that the variables state, unpacking only the first bytes of each."""
+    size = 0
+    with path.open("rb") as file:
+        header = file.read(128)
+        if not header.startswith(b"MATLAB"):
+            return 0  # version 4 is never compressed
+        tag = struct.Struct("<II" if header[126:] == b"IM" else ">II")
+        while head := file.read(8):
+            kind, length = tag.unpack(head)
+            end = file.tell() + length
+            if end > path.stat().st_size + 7:  # the last padding may be left out
+                raise EOFError("a variable runs past the end of the file")
+            if kind == _COMPRESSED:
+                length = tag.unpack(zlib.decompressobj().decompress(file.read(1024), 8))[1]
+            size += length
+            file.seek(end)
+    return size
+
+
+def _flatten(name: str, value: Any, path: Path, limits: Limits) -> Iterator[tuple[str, Array]]:
+    if not isinstance(value, np.ndarray):
+        return
+    if value.dtype.names:
+        for field in value.dtype.names:
+            inner = value[field].item() if value.size == 1 else value[field]
+            yield from _flatten(f"{name}.{field}", inner, path, limits)
+    elif value.dtype.kind in "iufc":
+        yield name, value
+    elif value.dtype.kind == "O" and (padded := _pad(value, path, limits)) is not None:
+        yield name, padded
+
+
+def _pad(cells: Array, path: Path, limits: Limits) -> Array | None:
+    """A cell array of vectors, one for each point, as one array with NaN to fill it up."""
+    if not cells.size or not all(
+        isinstance(cell, np.ndarray) and cell.dtype.kind in "iufc" and cell.squeeze().ndim <= 1
+        for cell in cells.flat
+        if not isinstance(cell, np.ndarray) or cell.size
+    ):
+        return None
+    width = max(cell.size for cell in cells.flat)
+    limits._check("memory", 16 * width * cells.size, f"{path}: its values take", "Split the file")
+    padded = np.full((cells.size, width), complex("nan+nanj"))
+    for row, cell in zip(padded, cells.flat, strict=True):
+        row[: cell.size] = cell.ravel()
+    return padded.reshape(*cells.squeeze().shape, width)
+
+
+def read_hdf5(path: Path, limits: Limits, *, matlab: bool) -> dict[str, Array]:
+    """Version 7.3 is HDF5, with the axes of every array in reverse."""
+    h5py = extra("h5py", "hdf5", f"{path} is a MATLAB v7.3 or HDF5 file. Reading it")
+    with reporting_damage(path, "an HDF5 file"), h5py.File(path, "r") as file:
+        datasets = {}
+
+        def collect(name: str, item: Any) -> None:
+            if isinstance(item, h5py.Dataset) and not item.is_virtual and not item.external:
+                datasets[name] = item
+
+        file.visititems(collect)
+        size = sum((item.size or 0) * item.dtype.itemsize for item in datasets.values())
+        limits._check("unpacked_size", size, f"{path} unpacks to")
+        inside = {item.id for item in datasets.values()}
+        arrays = {}
+        for name, item in datasets.items():
+            if name.startswith("#"):  # "#refs#" holds the contents of cells
+                continue
+            if h5py.check_ref_dtype(item.dtype) is None:
+                array = _numbers(item, matlab)
+            else:
+                cells = np.empty(item.shape, dtype=object)
+                for index, reference in np.ndenumerate(item[()]):
+                    cell = file[reference]
+                    cells[index] = _numbers(cell, matlab) if cell.id in inside else None
+                array = _pad(cells.T, path, limits)
+            if array is not None:
+                arrays[name.replace("/", ".")] = array
+        return arrays
+
+
+def _numbers(dataset: Any, matlab: bool) -> Array | None:
+    if dataset.attrs.get("MATLAB_empty"):
+        return np.empty(0)
+    if dataset.attrs.get("MATLAB_class") in (b"char", b"logical", "char", "logical"):
+        return None
+    if "MATLAB_sparse" in dataset.parent.attrs:
+        return None
+    array = np.asarray(dataset[()])
+    if array.dtype.names == ("real", "imag"):
+        parts, array = array, array["real"].astype(complex)
+        array.imag = parts["imag"]
+    if array.dtype.kind not in "iufc":
+        return None
+    return array.T if matlab else array
