@@ -1,4 +1,4 @@
-"""Ceilings on the size of a job, so that a slip is refused at once instead of filling the memory."""
+"""Ceilings on the size of a job, so that a slip is refused before it fills the memory."""
 
 from dataclasses import dataclass, fields
 from numbers import Real

@@ -1,20 +1,86 @@
-"""The kinds of source."""
+"""The kinds of problem that a source can pose."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal, NamedTuple, Protocol
+
+from .._errors import InputError
+from .._types import Array, Index
 
 
 @dataclass(frozen=True)
 class Polynomial:
     """A function whose matrices are the coefficients of a polynomial in omega."""
 
-    function: Callable[[Any], Sequence[Any]]
+    function: Callable[[Any], Any]
 
-    def __call__(self, alpha: Any) -> Sequence[Any]:
-        return self.function(alpha)
+    def __call__(self, alpha: Any, *args: Any, **parameters: Any) -> Any:
+        return self.function(alpha, *args, **parameters)
 
 
-def polynomial(function: Callable[[Any], Sequence[Any]]) -> Polynomial:
-    """Make a source for ``(A0 + omega A1 + omega**2 A2 + ...) v = 0``."""
-    return Polynomial(function)
+def polynomial(function: Callable[..., Any]) -> Polynomial:
+    """Make a source for the problem ``(A0 + omega A1 + omega**2 A2 + ...) v = 0``.
+
+    Parameters
+    ----------
+    function
+        Takes alpha and returns ``[A0, A1, A2, ...]``, lowest power first: two or more matrices of
+        one shape ``(n, n)``, dense or SciPy sparse, or as many numbers. The last may be singular.
+
+    Returns
+    -------
+    source
+        For ``sort`` or ``explore``. It has up to ``n * degree`` modes, with vectors of length n.
+
+    Examples
+    --------
+    >>> source = polynomial(lambda speed: [stiffness, damping + speed * gyroscopic, mass])
+    """
+    if not callable(function):
+        raise InputError(
+            f"sw.polynomial needs a function of alpha, not a {type(function).__name__}. "
+            "Write sw.polynomial(lambda alpha: [A0, A1, A2])."
+        )
+    return function if isinstance(function, Polynomial) else Polynomial(function)
+
+
+@dataclass(frozen=True, slots=True)
+class Form:
+    """What a source gives at one point, and so must give at all of them."""
+
+    kind: Literal["numbers", "matrix", "pair", "polynomial"]
+    size: int = 0
+    terms: int = 1
+
+    @property
+    def count(self) -> int:
+        """The number of eigenvalues, infinite ones included; 0 for numbers, where it may vary."""
+        return self.size * max(self.terms - 1, 1)
+
+    def __str__(self) -> str:
+        shape = f"{self.size} x {self.size}"
+        return {
+            "numbers": "a list of numbers",
+            "matrix": f"a {shape} matrix",
+            "pair": f"a pair of {shape} matrices",
+            "polynomial": f"{self.terms} coefficients of shape {shape}",
+        }[self.kind]
+
+
+class Batch(NamedTuple):
+    """The problems at some points, checked, and safe from later calls of the source."""
+
+    alpha: Array
+    problems: Any
+    """For each point, a sequence of its terms: matrices, or one 1-D array of numbers."""
+
+
+class Reader(Protocol):
+    """Where problems come from."""
+
+    @property
+    def identity(self) -> Any:
+        """The user's object, for the cache's fingerprint."""
+
+    def read(self, alpha: Array, points: Index) -> Batch:
+        """The problems at ``points`` (flat indices), whose values of alpha are ``alpha``."""

@@ -17,12 +17,16 @@ class Probe(Protocol):
         """
 
     def pencil_at(self, alpha: complex) -> tuple[Array, Array | None] | None:
-        """Dense ``(A, B)`` at one point, ``B`` being None for the identity; None if not a matrix."""
+        """Dense ``(A, B)`` at one point, ``B`` being None for the identity.
+
+        A polynomial gives its companion pencil. None if the source gives no matrix, or one that
+        is too large to be solved in full.
+        """
 
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
-    """The eigenvalues at every point, in the solver's order. A position in that order is a *slot*."""
+    """The eigenvalues at every point, in the solver's order. A place in that order is a *slot*."""
 
     alpha: Array
     """The points as the user gave them: real or complex, 1-D or 2-D, NaN for a break."""
@@ -33,7 +37,8 @@ class Spectrum:
     probe: Probe | None = None
     """None for samples and stacks."""
     complete: bool = False
-    """Whether these are all the eigenvalues of a matrix, so that none can come or go."""
+    """Whether these are all the eigenvalues of a matrix, so that they come or go only through
+    infinity, where B is singular."""
     target: complex | None = None
     """Set when only the eigenvalues nearest to this value were solved for."""
     stack: Array | None = None

@@ -1,68 +1,27 @@
 """Solve a source at every point."""
 
+import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from concurrent.futures import Executor
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import scipy.linalg
 import scipy.sparse
 from scipy.optimize import linear_sum_assignment
 
 from .._errors import InputError, SourceError, format_number
 from .._limits import Limits, as_limits
-from .._types import Array, Complex
-from .problem import Polynomial
+from .._types import Array, Complex, Index
+from .arrays import StackReader, as_array, as_samples
+from .choose import check_window, choose_solver, no_vectors, refuse_window
+from .eigen import ABSENT
+from .function import FunctionReader, evaluate
+from .job import Job, check_memory
+from .problem import Batch, Form
+from .schedule import Pace
+from .solver import Solver
 from .spectrum import Spectrum
-
-
-def _dense(matrix: Any) -> Array:
-    return np.array(matrix.toarray() if scipy.sparse.issparse(matrix) else matrix)
-
-
-@dataclass(frozen=True)
-class _Function:
-    function: Callable[[Any], Any]
-
-    def terms(self, alpha: complex) -> list[Array]:
-        try:
-            output = self.function(alpha)
-        except Exception as error:
-            raise SourceError(
-                f"The source raised {error!r} at alpha = {format_number(alpha)}."
-            ) from error
-        if isinstance(self.function, Polynomial):
-            *lower, top = (np.atleast_2d(_dense(term)) for term in output)
-            size = len(top) * len(lower)
-            a = np.eye(size, k=len(top), dtype=complex)
-            b = np.eye(size, dtype=complex)
-            a[-len(top) :] = -np.hstack(lower)
-            b[-len(top) :, -len(top) :] = top
-            return [a, b]
-        if isinstance(output, tuple) and np.ndim(output[0]) == 2:
-            return [_dense(term) for term in output]
-        return [_dense(output)]
-
-    def values_at(self, alpha: Array) -> Complex:
-        return _pad([_values(self.terms(point)) for point in alpha.tolist()])
-
-    def pencil_at(self, alpha: complex) -> tuple[Array, Array | None] | None:
-        a, *b = self.terms(alpha)
-        return (a, b[0] if b else None) if a.ndim == 2 else None
-
-
-def _values(terms: list[Array]) -> Array:
-    if len(terms) == 2:
-        return np.asarray(scipy.linalg.eigvals(terms[0], terms[1]))
-    return np.linalg.eigvals(terms[0]) if terms[0].ndim == 2 else terms[0].ravel()
-
-
-def _pad(rows: list[Array]) -> Complex:
-    values = np.full((len(rows), max(map(len, rows), default=0)), np.nan, complex)
-    for index, row in enumerate(rows):
-        values[index, : len(row)] = row
-    values[~np.isfinite(values)] = np.nan
-    return values
 
 
 def solve(
@@ -73,48 +32,113 @@ def solve(
     vectors: bool = False,
     target: complex | None = None,
     margin: int | None = None,
-    executor: Any = None,
+    executor: Executor | None = None,
     cache: Any = None,
     limits: Limits | None = None,
     progress: Callable[[int, int], object] | None = None,
 ) -> Spectrum:
-    """The spectrum of ``source`` at every point of ``alpha``."""
-    as_limits(limits)._check("points", alpha.size, "The number of points is")
-    live = ~np.isnan(alpha)
-    probe = stack = None
+    """The spectrum of ``source`` at every point of ``alpha``, a float or complex array.
+
+    ``progress(done, total)`` is called in this thread, and an exception from it ends the solve.
+    The other arguments are those of ``sort``.
+    """
+    limits = as_limits(limits)
+    limits._check("points", alpha.size, "The number of points in alpha is")
+    check_window(modes, target, margin)
+    _check_executor(executor)
+    flat = alpha.ravel()
+    if np.isnan(flat).all():
+        raise InputError("alpha has no value that is not NaN. Give at least one.")
+    origin = np.array([np.isnan(flat).argmin()])
+
+    stack = None
     if callable(source):
-        probe = _Function(source)
-        found = probe.values_at(alpha[live])
-        complete = probe.pencil_at(alpha[live][0].item()) is not None
+        began = time.perf_counter()
+        form, terms = evaluate(source, flat[origin].item())
+        seconds = time.perf_counter() - began
+        sparse = any(map(scipy.sparse.issparse, terms))
+        solver = choose_solver(form, sparse, modes, vectors, target, margin, limits)
+        if form.kind == "numbers":
+            check_memory(limits, alpha.size, len(terms[0]))
+        real = alpha.dtype.kind != "c"
+        reader = FunctionReader(
+            source, form, flat[origin].item(), sparse and solver.iterative, real
+        )
+        first = Batch(flat[origin], [reader.keep(terms)])
+        job = Job(reader, solver, Pace.guess(solver, seconds), limits)
     else:
-        array = np.asarray(source)
-        complete = array.ndim == alpha.ndim + 2
-        if array.shape[: alpha.ndim] != alpha.shape or array.ndim == alpha.ndim:
-            raise InputError(f"The source has shape {array.shape}, but alpha has {alpha.shape}.")
-        stack = array if complete else None
-        found = np.linalg.eigvals(array[live]) if complete else array[live]
-    values = np.full((*alpha.shape, found.shape[1]), np.nan, complex)
-    values[live] = np.where(np.isfinite(found), found, np.nan)
-    if progress:
-        progress(len(found), len(found))
-    spectrum = Spectrum(alpha, values, probe=probe, complete=complete, stack=stack)
-    return with_vectors(spectrum) if vectors else spectrum
+        array = as_array(source, alpha.shape)
+        if array.ndim == alpha.ndim + 1:
+            refuse_window(target, margin)
+            if vectors:
+                raise no_vectors()
+            check_memory(limits, alpha.size, array.shape[-1])
+            return Spectrum(alpha, as_samples(array, alpha))
+        stack, form = array, Form("matrix", array.shape[-1])
+        solver = choose_solver(form, False, modes, vectors, target, margin, limits)
+        job = Job(StackReader(stack), solver, Pace.guess(solver), limits)
+        first = job.reader.read(flat[origin], origin)
+
+    values, columns = job.run(flat, first, executor, cache, progress)
+    if not values.shape[1]:
+        values = np.full((alpha.size, 1), ABSENT)
+    return Spectrum(
+        alpha,
+        values.reshape(*alpha.shape, -1),
+        None if columns is None else columns.reshape(*alpha.shape, *columns.shape[1:]),
+        probe=job.asking(vectors=False) if stack is None else None,
+        complete=form.kind != "numbers" and solver.width == form.count,
+        target=solver.target,
+        stack=stack,
+    )
 
 
-def with_vectors(spectrum: Spectrum) -> Spectrum:
-    """The same slots, with their eigenvectors."""
-    if not spectrum.complete:
-        raise InputError("Eigenvectors need a matrix, and this source gives only numbers.")
-    n = spectrum.values.shape[-1]
-    vectors = np.full((*spectrum.alpha.shape, n, n), np.nan, complex)
-    for point in map(tuple, np.argwhere(~np.isnan(spectrum.alpha))):
-        pencil: Any
-        if spectrum.stack is not None:
-            pencil = spectrum.stack[point], None
-        else:
-            assert spectrum.probe is not None
-            pencil = spectrum.probe.pencil_at(spectrum.alpha[point].item())
-        values, columns = scipy.linalg.eig(*pencil)
-        cost = np.nan_to_num(abs(spectrum.values[point][:, None] - values), nan=1e100, posinf=1e100)
-        vectors[point] = columns[:, linear_sum_assignment(cost)[1]]
-    return replace(spectrum, vectors=vectors)
+def _check_executor(executor: Any) -> None:
+    if executor is None or isinstance(executor, Executor):
+        return
+    cure = (
+        "Give client.get_executor() for a Dask client."
+        if hasattr(executor, "get_executor")
+        else "Give one such as concurrent.futures.ProcessPoolExecutor(), or leave it out."
+    )
+    raise InputError(f"executor must be a concurrent.futures.Executor, not {executor!r}. {cure}")
+
+
+def with_vectors(spectrum: Spectrum, limits: Limits | None = None) -> Spectrum:
+    """The same values in the same slots, with their eigenvectors from a new solve.
+
+    Without ``limits``, a function keeps those that it was first solved under.
+    """
+    if spectrum.vectors is not None:
+        return spectrum
+    width = spectrum.values.shape[-1]
+    if isinstance(spectrum.probe, Job) and spectrum.probe.solver.form.kind != "numbers":
+        job = replace(spectrum.probe.asking(vectors=True), limits=limits or spectrum.probe.limits)
+    elif spectrum.stack is not None:
+        solver = Solver(Form("matrix", spectrum.stack.shape[-1]), True, spectrum.target, width)
+        job = Job(StackReader(spectrum.stack), solver, Pace.guess(solver), as_limits(limits))
+    else:
+        raise no_vectors()
+    alpha, old = spectrum.alpha.ravel(), spectrum.values.reshape(-1, width)
+    new, vectors = job.run(alpha)
+    assert vectors is not None
+    scale = np.fmax.reduce(abs(old), axis=None)
+    moved = (abs(new - old) > 1e-13 * abs(old)) | (np.isnan(new) != np.isnan(old))
+    for point in np.flatnonzero(moved.any(1)):  # LAPACK's order may differ when it finds vectors
+        slots = _same_slots(old[point], new[point], scale, alpha[point])
+        vectors[point] = vectors[point][:, slots]
+    return replace(spectrum, vectors=vectors.reshape(*spectrum.alpha.shape, -1, width))
+
+
+def _same_slots(old: Complex, new: Complex, scale: float, alpha: complex) -> Index:
+    """For each old value, the slot of the new value that is the same one."""
+    cost = abs(old[:, None] - new) / (scale or 1)
+    cost[np.isnan(old)] = 0
+    cost = np.nan_to_num(cost, nan=1e6)
+    rows, slots = linear_sum_assignment(cost)
+    if cost[rows, slots].max() > 0.1:  # far more than rounding does, even to a defective root
+        raise SourceError(
+            f"The source gives other eigenvalues at alpha = {format_number(alpha)} than it did "
+            "before, so its eigenvectors would not fit them. Sort again, with vectors=True."
+        )
+    return np.asarray(slots)

@@ -1,0 +1,107 @@
+"""From the form of a source and the user's options to a solver, within the limits."""
+
+import cmath
+import warnings
+from numbers import Complex, Integral
+from typing import Any
+
+from .._errors import InputError
+from .._limits import Limits, format_bytes
+from .problem import Form
+from .solver import FULL_SIZE, Solver
+
+_UNTARGETED_SIZE = 500
+"""With ``modes`` and no target, a sparse problem up to this size is solved in full."""
+
+
+def check_window(modes: Any, target: Any, margin: Any) -> None:
+    """The checks that need no call of the source."""
+    if target is not None:
+        if (
+            isinstance(target, bool)
+            or not isinstance(target, Complex)
+            or not cmath.isfinite(target)
+        ):
+            raise InputError(
+                f"target must be a finite number, not {target!r}. Give the value of omega that "
+                "the modes you want are nearest to."
+            )
+        if modes is None:
+            raise InputError("target needs modes: say how many to solve for, such as modes=10.")
+    if margin is not None and (
+        isinstance(margin, bool) or not isinstance(margin, Integral) or int(margin) < 0
+    ):
+        raise InputError(
+            f"margin must be a whole number, 0 or more, not {margin!r}. Give the number of "
+            "eigenvalues to solve for beyond the modes."
+        )
+
+
+def refuse_window(target: complex | None, margin: int | None) -> None:
+    """For sources that give numbers."""
+    if target is not None or margin is not None:
+        raise InputError(
+            "target and margin say which eigenvalues of a matrix to solve for, and this source "
+            "gives only numbers. Leave them out; rank=lambda omega: abs(omega - target) follows "
+            "the modes nearest to a value."
+        )
+
+
+def choose_solver(
+    form: Form,
+    sparse: bool,
+    modes: int | None,
+    vectors: bool,
+    target: complex | None,
+    margin: int | None,
+    limits: Limits,
+) -> Solver:
+    if form.kind == "numbers":
+        refuse_window(target, margin)
+        if vectors:
+            raise no_vectors()
+        return Solver(form)
+    guessed = target is None and sparse and modes is not None and form.count > _UNTARGETED_SIZE
+    if target is None and not guessed:
+        if margin is not None:
+            raise InputError(
+                "margin is the number of extra eigenvalues to solve for near a target. Give "
+                "target too, or leave margin out to solve for all the eigenvalues."
+            )
+        solver = Solver(form, vectors, sparse=sparse)
+    else:
+        assert modes is not None
+        window = modes + (max(4, modes // 4) if margin is None else int(margin))
+        solver = Solver(form, vectors, complex(target or 0), window, sparse)
+    _check_size(solver, limits)
+    if guessed:
+        warnings.warn(
+            f"The sparse problem has {form.count:,} eigenvalues and no target, so the {modes} "
+            "nearest to 0 are followed. Give target=0 to confirm that, or another value.",
+            stacklevel=5,
+        )
+    return solver
+
+
+def _check_size(solver: Solver, limits: Limits) -> None:
+    n = solver.form.count
+    if solver.sparse and solver.iterative:
+        basis = format_bytes(16 * n * 2 * solver.window)
+        limits._check("sparse_size", n, f"ARPACK would take {basis} or more: the sparse size is")
+        return
+    matrix = format_bytes(16 * n * n)
+    limits._check("matrix_size", n, f"One dense complex matrix would take {matrix}: its size is")
+    if solver.sparse and solver.target is None and n > FULL_SIZE:
+        raise InputError(
+            f"The source is sparse, with {n:,} eigenvalues, and solving for all of them takes "
+            "a dense matrix and a long time. Give modes and target, such as modes=10, target=0; "
+            "or return matrix.toarray() if you do want them all."
+        )
+
+
+def no_vectors() -> InputError:
+    return InputError(
+        "Eigenvectors need a matrix, and this source gives only numbers. Give the matrices, or "
+        "do without: leave out vectors=True and method='eigenvector'. result.order sorts "
+        "vectors of your own."
+    )

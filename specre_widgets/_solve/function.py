@@ -1,0 +1,83 @@
+"""Call the user's function, and keep a checked copy of what it returns."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+
+from .._errors import SourceError, format_number
+from .._types import Array, Index
+from .eigen import Unsolvable
+from .output import in_double, interpret
+from .problem import Batch, Form, Polynomial
+
+
+@dataclass(frozen=True)
+class FunctionReader:
+    function: Callable[[Any], Any]
+    form: Form
+    origin: complex
+    """The alpha at which the form was first seen."""
+    sparse: bool
+    """Whether matrices are kept sparse, or made dense."""
+    real: bool
+    """Whether the user's alpha is real, so that the function may take nothing else."""
+
+    @property
+    def identity(self) -> Any:
+        if isinstance(self.function, Polynomial):
+            return self.function.function
+        return self.function
+
+    def read(self, alpha: Array, points: Index) -> Batch:
+        arguments = alpha.tolist()
+        if self.real and alpha.dtype.kind == "c":
+            arguments = [z if z.imag else z.real for z in arguments]
+        problems = []
+        for argument in arguments:
+            form, terms = evaluate(self.function, argument)
+            if form != self.form:
+                raise SourceError(
+                    f"The source returned {form} at alpha = {format_number(argument)}, but "
+                    f"{self.form} at alpha = {format_number(self.origin)}. Return the same kind "
+                    "and size at every alpha; if the size must change, return the eigenvalues."
+                )
+            problems.append(self.keep(terms))
+        return Batch(alpha, problems)
+
+    def keep(self, terms: list[Any]) -> list[Any]:
+        """Copy the terms, since the function may fill the same buffers on its next call."""
+        if self.sparse:
+            return [in_double(scipy.sparse.csc_array(term), copy=True) for term in terms]
+        return [
+            in_double(term if isinstance(term, np.ndarray) else term.toarray(), copy=True)
+            for term in terms
+        ]
+
+
+def evaluate(function: Callable[[Any], Any], alpha: complex) -> tuple[Form, list[Any]]:
+    """Call the function once. The terms may still be its own buffers."""
+    try:
+        output = function(alpha)
+    except Exception as error:
+        raise SourceError(
+            f"The source raised {type(error).__name__} at alpha = {format_number(alpha)}: "
+            f"{str(error).rstrip('.') or 'no message'}. {_cure(error, alpha)}"
+        ) from error
+    try:
+        return interpret(output, isinstance(function, Polynomial))
+    except Unsolvable as fault:
+        raise fault.at(alpha) from None
+
+
+def _cure(error: Exception, alpha: complex) -> str:
+    if isinstance(error, TypeError) and isinstance(alpha, complex) and "complex" in str(error):
+        return (
+            "If it is valid only for real alpha, sort along a real path, such as "
+            "numpy.linspace(0, 1, 101); otherwise use numpy's functions in place of math's."
+        )
+    if isinstance(error, TypeError) and error.__traceback__ and not error.__traceback__.tb_next:
+        return "The source must take alpha as its one argument; fix any others with a lambda."
+    return "Make the function work at that value, or leave the value out of alpha."

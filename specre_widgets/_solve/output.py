@@ -1,0 +1,104 @@
+"""Make sense of whatever the user's function returned."""
+
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+
+from .._types import Array
+from .eigen import Unsolvable
+from .problem import Form
+
+_KINDS = (
+    "Return a square matrix, a tuple (A, B) or a 1-D array of numbers; for a list of "
+    "coefficients, wrap the function in sw.polynomial."
+)
+
+
+def interpret(output: Any, polynomial: bool) -> tuple[Form, list[Any]]:
+    """The form of one output and its terms. Arrays are not copied, however large."""
+    if polynomial:
+        return _coefficients(output)
+    if isinstance(output, tuple) and len(output) == 2 and output[1] is None:
+        output = output[0]
+    elif isinstance(output, tuple) and len(output) == 2:
+        terms = [_numeric(term) for term in output]
+        if max(term.ndim for term in terms) >= 2:
+            return Form("pair", _common_size(terms, ["A", "B"]), 2), terms
+    term = _numeric(output)
+    if term.ndim < 2:
+        return Form("numbers"), [term.reshape(-1)]
+    if term.ndim > 2:
+        raise Unsolvable(f"The source returned an array of shape {term.shape}", _KINDS)
+    return Form("matrix", _common_size([term], ["a matrix"])), [term]
+
+
+def _coefficients(output: Any) -> tuple[Form, list[Any]]:
+    listed = isinstance(output, list | tuple) or (
+        isinstance(output, np.ndarray) and output.ndim in (1, 3)
+    )
+    if not listed or len(output) < 2:
+        raise Unsolvable(
+            "The function given to sw.polynomial did not return two or more coefficients",
+            "Return a list [A0, A1, A2, ...], lowest power first.",
+        )
+    terms = [_numeric(term) for term in output]
+    if all(term.ndim == 0 for term in terms):
+        terms = [term.reshape(1, 1) for term in terms]
+    size = _common_size(terms, [f"A{power}" for power in range(len(terms))])
+    return Form("polynomial", size, len(terms)), terms
+
+
+def _common_size(terms: list[Any], names: list[str]) -> int:
+    for term, name in zip(terms, names, strict=True):
+        if term.ndim != 2 or term.shape[0] != term.shape[1] or not term.shape[0]:
+            flat = len(terms) == 1 and min(term.shape) <= 1
+            raise Unsolvable(
+                f"The source returned {name} of shape {term.shape}, which is not a square matrix,",
+                "If these are the numbers to sort, return them as a 1-D array, with .ravel()."
+                if flat
+                else "Return matrices with as many rows as columns.",
+            )
+        if term.shape != terms[0].shape:
+            raise Unsolvable(
+                f"The source returned {names[0]} of shape {terms[0].shape} but {name} of shape "
+                f"{term.shape}",
+                "Return matrices of one shape.",
+            )
+    return int(terms[0].shape[0])
+
+
+def _numeric(output: Any) -> Any:
+    if type(output) is np.ndarray and output.dtype.kind in "fc":
+        return output
+    if scipy.sparse.issparse(output):
+        return output
+    try:
+        return as_numbers(output)
+    except (TypeError, ValueError) as error:
+        what = "None" if output is None else f"a {type(output).__name__} that {error}"
+        raise Unsolvable(f"The source returned {what}", _KINDS) from None
+
+
+def as_numbers(data: Any) -> Array:
+    """A numeric array, masked entries being NaN. An error's text completes "it ..."."""
+    if np.ma.isMaskedArray(data):
+        data = np.ma.filled(data.astype(np.result_type(data.dtype, float)), np.nan)
+    try:
+        array = np.asarray(data)
+    except ValueError:
+        raise ValueError("has parts of different shapes") from None
+    if array.dtype.kind in "biufc":
+        return array
+    # Fractions and the numbers of mpmath or SymPy convert; so would None and text, unasked.
+    if array.dtype.kind == "O" and not any(x is None or isinstance(x, str) for x in array.flat):
+        try:
+            return array.astype(complex)
+        except (TypeError, ValueError):
+            pass
+    raise TypeError("is not an array of numbers")
+
+
+def in_double(array: Any, copy: bool) -> Any:
+    """A dense or sparse array in the precision that the solvers work in."""
+    return array.astype(complex if array.dtype.kind == "c" else float, copy=copy)
