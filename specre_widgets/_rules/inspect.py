@@ -63,14 +63,19 @@ def sweep_order(result: "ModeMap") -> Index:
     """The pivots as (row, column), shape ``(steps, 2)``, in the order of the paper's march.
 
     First comes the line through the start, forward from the start and then backward; then the lines
-    after it; then those before it. The ends of a line are no pivots, unless it starts there.
+    after it; then those before it. The point at which a line ends is no pivot.
     """
     lines, line, position = _frame(result, result._start_index)
     rows = np.r_[line : len(lines), line - 1 : -1 : -1]
-    last = lines.shape[1] - 1
-    places = np.r_[position, position + 1 : last, position - 1 : 0 : -1]
-    points = lines[np.ix_(rows, places)].ravel()
-    points = points[~np.isnan(result.alpha.ravel()[points])]
+    places = np.r_[position : lines.shape[1], position - 1 : -1 : -1]
+    present = np.pad(~np.isnan(result.alpha.ravel()[lines]), ((0, 0), (1, 1)))
+    before, here, after = present[:, :-2], present[:, 1:-1], present[:, 2:]
+    # Lines run both ways from the start, and forward in a segment that a break cuts off.
+    joined = np.logical_and.accumulate(here[:, position::-1], axis=1)[:, ::-1]
+    steps = here & after
+    steps[:, :position] = np.where(joined[:, :-1], before[:, :position], steps[:, :position])
+    steps[:, position] |= (here & before)[:, position]
+    points = lines[np.ix_(rows, places)][steps[np.ix_(rows, places)]]
     return np.column_stack(np.unravel_index(points, np.atleast_2d(result.alpha).shape))
 
 

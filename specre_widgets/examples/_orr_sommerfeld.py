@@ -15,7 +15,7 @@ def couette(
     """Plane Couette flow, U = y, on [0, 0.5] x [-0.5, 0.5] in the plane of the wavenumber.
 
     This is section 3.1 of the paper, which gives no Reynolds number: 1000 is our choice. The two
-    least damped modes at alpha = 0 meet in a square-root branch point at alpha = 0.07542.
+    least damped modes meet in a square-root branch point at alpha = 0.07542.
 
     Parameters
     ----------

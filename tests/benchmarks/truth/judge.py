@@ -8,6 +8,7 @@ to be the one it has jumped to, so that one mistake counts once.
 from dataclasses import astuple, dataclass, field
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 
 
 @dataclass
@@ -79,7 +80,9 @@ def _identify(truth, values):
 
 
 def _lost(truth, seen):
-    share = seen / np.maximum(seen.sum(axis=-1, keepdims=True), 1)
-    held = np.minimum(share.sum(axis=-2), 1).sum(axis=-1)
+    """How many modes are left over when each takes a true value of its own."""
+    held = seen.any(axis=-2).sum(axis=-1)
+    for point in zip(*np.nonzero((seen.sum(axis=-1) > 1).any(axis=-1)), strict=True):
+        held[point] = seen[point][linear_sum_assignment(seen[point], maximize=True)].sum()
     owed = np.minimum(seen.shape[-2], (~np.isnan(truth.values)).sum(axis=-1))
-    return int(np.floor(owed - held + 0.5).sum())
+    return int((owed - held).sum())
