@@ -7,9 +7,10 @@ import numpy as np
 
 from .._errors import SourceError
 from .._solve.spectrum import Probe
-from .._types import Array, Complex, Index, Mask
+from .._types import Complex, Index, Mask
 from .chain import Chain, blocks, pick
 from .matching import Reason
+from .merge import merge
 
 _CONTEXT = 3  # edges kept on each side, for the stencils
 _DEPTH = 26
@@ -56,7 +57,7 @@ class Bisector:
         fine_origin = np.zeros(len(fine), np.intp)
         fine_origin[first] = fine_origin[first + 1] = origin[edges]
         self._refine(fine, follow, fine_origin, budget, depth + 1)
-        _merge(chain, edges, fine, first)
+        merge(chain, edges, fine, first, wanted[edges])
 
     def _solve(self, z: Complex) -> Complex | None:
         if self._probe is None:
@@ -135,43 +136,3 @@ def _insert(chain: Chain, edges: Index, values: Complex) -> tuple[Chain, Index]:
     fine.active[:] = False
     fine.active[middle - 1] = fine.active[middle] = True
     return fine, place
-
-
-def _merge(chain: Chain, edges: Index, fine: Chain, first: Index) -> None:
-    """Take over what the finer line found, slot by slot."""
-    n, second = chain.n, first[:, None] + 1
-    half = fine.to[first, :n]
-    to = pick(fine.to, second, half)
-    reason = np.maximum(fine.reason[first, :n], pick(fine.reason, second, half))
-    old_to, old_reason = chain.to[edges, :-1], chain.reason[edges, :-1]
-
-    # Close to a defective root there is only noise, so the finest line that still saw a crossing
-    # has the last word. The edges at a node where modes meet are only right together.
-    failed = np.zeros(chain.w.shape, bool)
-    failed[edges, :-1] = (reason > Reason.UNRESOLVED) & (old_reason == Reason.UNRESOLVED)
-    beside = pick(failed, edges[:, None] - 1, chain.back[edges, :-1])
-    beside |= pick(failed, edges[:, None] + 1, old_to)
-    crossing = failed[edges, :-1] | (beside & (old_reason == Reason.UNRESOLVED))
-    keep = crossing | ((old_reason < Reason.UNRESOLVED) & (reason >= Reason.UNRESOLVED))
-
-    resolved = (reason < Reason.UNRESOLVED) & (reason != Reason.CROSSING)
-    reason[resolved] = np.where(old_reason < Reason.UNRESOLVED, old_reason, Reason.BISECTED)[
-        resolved
-    ]
-    old_reason[crossing & (chain.blur[edges, :-1] < 1)] = Reason.CROSSING
-    old_reason[crossing & (reason == Reason.BRANCH_POINT) & (old_reason > Reason.CROSSING)] = (
-        Reason.BRANCH_POINT
-    )
-    for k in np.flatnonzero((keep & (to != old_to)).any(axis=1)):
-        keep[k] &= _restore(to[k], reason[k], old_to[k], keep[k])
-    chain.relink(edges, to)
-    chain.reason[edges, :-1] = np.where(keep, old_reason, reason)
-
-
-def _restore(to: Index, reason: Array, old: Index, keep: Mask) -> Mask:
-    """Put the ``old`` links of ``keep`` back into ``to``. Returns the slots where that worked."""
-    for slot in np.flatnonzero(keep & (to != old) & (old >= 0)):
-        holder = np.flatnonzero(to == old[slot])
-        if (keep[holder] | (reason[holder] >= Reason.UNRESOLVED)).all():
-            to[holder], to[slot] = to[slot], old[slot]
-    return np.asarray(to == old)

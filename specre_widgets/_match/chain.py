@@ -82,7 +82,9 @@ class Chain:
         self.reason = np.zeros(self.w.shape, np.uint8)
         self.repeated = np.zeros(self.w.shape, bool)
         self.blur = np.zeros(self.w.shape)
-        """For an unresolved crossing: the widest gap it could hide, in units of the resolution."""
+        """For an unresolved crossing: the widest gap that it could hide."""
+        self.rival = np.zeros(self.w.shape, np.int32)
+        """For a slot in doubt: the lowest slot that it could be confused with, or itself."""
         self.active = live & (self.step > 0)
         """The edges whose links may be changed. The others only give context."""
         self.other: Index | None = None

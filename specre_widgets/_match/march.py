@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._types import Complex, Index, Real
+from .._types import Complex, Index, Mask, Real
 from .chain import Chain, blocks, ratio
 from .matching import Reason
 from .nearest import SKEW, assign
@@ -14,27 +14,26 @@ _CONTEXT = 3
 
 def march(chain: Chain) -> None:
     """Go through each run of failing edges, both ways, and keep the links that fare better."""
-    failing = _failures(chain) > 0
-    for attempt, way in enumerate((1, -1, 1, -1)):
-        edges = np.flatnonzero(failing & chain.active & (_failures(chain) > 0))
-        if not len(edges):
-            return
-        improved = _attempt(chain, edges, way)
-        if attempt == 0:
-            failing, first = np.ones(len(chain), bool), improved
-        elif attempt == 1:
-            failing = first | improved
+    hopeful = np.ones(len(chain), bool)
+    for _ in range(2):
+        improved = np.zeros(len(chain), bool)
+        for way in (1, -1):
+            edges = np.flatnonzero(hopeful & chain.active & (_failures(chain) > 0))
+            if not len(edges):
+                return
+            improved |= _attempt(chain, edges, way)
+        hopeful = improved
 
 
 def _failures(chain: Chain) -> Index:
     return np.asarray((chain.reason >= Reason.KINK).sum(axis=1))
 
 
-def _attempt(chain: Chain, edges: Index, way: int) -> Index:
+def _attempt(chain: Chain, edges: Index, way: int) -> Mask:
     """One pass. Returns, for every edge, whether its run got better."""
     near = chain.around(edges, 1)
     near = near[chain.doubt(near).any(axis=1)]
-    tables = (chain.to, chain.reason, chain.blur, chain.repeated)
+    tables = (chain.to, chain.reason, chain.blur, chain.rival, chain.repeated)
     before, score = [table.copy() for table in tables], _failures(chain)
 
     ordered = near[::way]

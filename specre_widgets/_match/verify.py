@@ -34,7 +34,8 @@ def judge(chain: Chain, edges: Index, same: float = 0.0) -> _Swaps:
         motion = Motion(chain, edges[part])
         shape = motion.reach.shape
         reason, repeated = np.zeros(shape, np.uint8), np.zeros(shape, bool)
-        blur, excused, partners = np.zeros(shape), np.zeros(shape), np.ones(shape, int)
+        blur, excused = np.zeros(shape), np.zeros(shape)
+        rival = np.tile(np.arange(chain.n), (shape[0], 1))
         rows, firsts, seconds = motion.close_pairs()
         for few in blocks(len(rows), 16):
             row, i, j = rows[few], firsts[few], seconds[few]
@@ -42,16 +43,16 @@ def judge(chain: Chain, edges: Index, same: float = 0.0) -> _Swaps:
             wrong = np.isfinite(verdicts.swap)
             found.append((motion.edges[row[wrong]], i[wrong], j[wrong], verdicts.swap[wrong]))
             verdicts.reason[wrong] = Reason.UNKNOWN
+            lower = np.where(verdicts.reason >= Reason.UNRESOLVED, np.minimum(i, j), chain.n)
             for at in ((row, i), (row, j)):
                 np.maximum.at(reason, at, verdicts.reason)
                 np.maximum.at(blur, at, verdicts.blur)
                 np.fmax.at(excused, at, 2 * verdicts.extent)
-                np.add.at(partners, at, verdicts.reason == Reason.UNRESOLVED)
+                np.minimum.at(rival, at, lower)
                 np.logical_or.at(repeated, at, verdicts.reason == Reason.REPEATED)
         if not chain.scales.complete:
             reason[motion.kinks(excused) & (reason < Reason.KINK)] = Reason.KINK
-        unresolved = reason == Reason.UNRESOLVED
-        blur[unresolved] /= chain.scales.resolution(partners[unresolved])
+        chain.rival[motion.edges, :-1] = rival
         chain.reason[motion.edges, :-1] = reason
         chain.blur[motion.edges, :-1] = blur
         chain.repeated[motion.edges, :-1] = repeated
