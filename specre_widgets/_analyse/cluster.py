@@ -100,9 +100,9 @@ def fit_clusters(
         if len(some):
             fit = _Fit(basis, some, values[some, :, :size], least[some], centred)
             for k in np.flatnonzero(fit.misfit < np.minimum(best[some] / 10, _USABLE)):
-                best[some[k]], chosen[some[k]] = fit.misfit[k], (fit, k)
-    for row, (fit, k) in chosen.items():
-        clusters[rows[row]] = fit.cluster(k)
+                best[some[k]], chosen[some[k]] = fit.misfit[k], (fit, int(k))
+    for row, (fit, item) in chosen.items():
+        clusters[rows[row]] = fit.cluster(item)
     return clusters
 
 
@@ -201,12 +201,12 @@ def distinct(values: Complex, same: Real, moving: bool) -> Complex:
     ``moving``, constant modes go to the end as NaN: all their points would count as cusps.
     """
     if moving:
-        still = ~(np.abs(values - values[:, :1]) > same[:, None, None]).any(axis=1)
+        still = np.asarray(~(np.abs(values - values[:, :1]) > same[:, None, None]).any(axis=1))
         still[:, 0] = False
         values = np.where(still[:, None], np.nan, values)
         values = np.take_along_axis(values, np.argsort(still, kind="stable")[:, None], axis=2)
     close = np.abs(values[..., None] - values[:, :, None]) <= same[:, None, None, None]
-    copy = np.tril(close, -1).any(axis=3)
+    copy = np.asarray(np.tril(close, -1).any(axis=3))
     live = ~np.isnan(values[..., 0])
     rows = np.flatnonzero(2 * copy.any(axis=2).sum(axis=1) > live.sum(axis=1))
     values = values.copy()
@@ -222,7 +222,7 @@ def distinct(values: Complex, same: Real, moving: bool) -> Complex:
 
 
 def continue_along(t: Array, values: Complex) -> Complex:
-    """Put each row of ``values`` ``(len(t), m)`` in the order of the one before. Steps are short."""
+    """Put each row of ``values`` ``(len(t), m)`` in the order of the row before it."""
     tracks = values.copy()
     for k in range(1, len(t)):
         guess = tracks[k - 1]

@@ -6,7 +6,7 @@ from .._types import Index
 from .cluster import MOST, Cluster, distinct, fit_clusters
 from .finds import Find
 from .lattice import Lattice, twin_gap
-from .zeros import Resultant, Zero
+from .zeros import Zero, find_zeros
 
 _CHUNK = 256  # seeds fitted at a time
 _GOOD = 1e-3  # the misfit below which a model is trusted to show all that is near its seed
@@ -31,7 +31,7 @@ def interpolate(lattice: Lattice, seeds: Index, cusps: bool) -> tuple[list[Find]
 def _survey(
     lattice: Lattice, level: Lattice, seeds: Index, cusps: bool
 ) -> tuple[list[Find], Index, Index]:
-    """The finds on one ``level`` of the lattice, its unsettled seeds, and those limited by noise."""
+    """The finds on one ``level`` of the lattice, its unsettled seeds, and its noisy ones."""
     finds: list[Find] = []
     unsettled, noisy = [], []
     width = seeds.shape[1]
@@ -44,7 +44,7 @@ def _survey(
                 unsettled.append(seed)
                 continue
             step = level.step[point]
-            zeros = Resultant(cluster, cusps).zeros(level.alpha[point], 2 * step)
+            zeros = find_zeros(cluster, cusps, level.alpha[point], 1.6 * step)
             settled = cluster.misfit < _GOOD
             for zero in zeros:
                 nearest = level.nearest(zero.alpha, point)

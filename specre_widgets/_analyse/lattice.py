@@ -152,7 +152,7 @@ class Lattice:
 
     def steps_between(self, point: int, other: int) -> int:
         columns = self.index.shape[1]
-        return max(abs(point // columns - other // columns), abs(point % columns - other % columns))
+        return int(np.abs(np.subtract(divmod(point, columns), divmod(other, columns))).max())
 
     def slots_of(self, values: Complex, point: int) -> tuple[int, ...]:
         """The slots of ``point`` that hold these values, or none if it lacks some of them."""
@@ -181,6 +181,10 @@ class Lattice:
         if (np.abs(turn) > 4).any():
             return 0.0
         return _distance_to_lines(np.concatenate([z, z.T]))
+
+    def line_distance(self, alpha: complex, points: Index) -> float:
+        """How far ``alpha`` lies from the curve through these points."""
+        return _distance_to_lines(self.alpha[None, points] - alpha)
 
     def stretch(self, point: int) -> tuple[float, float]:
         """The range of Re alpha on the unbroken part of the path that holds ``point``."""

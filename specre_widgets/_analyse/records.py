@@ -134,6 +134,11 @@ class Crossing:
         )
 
 
+def without_noise(number: complex, noise: float) -> complex:
+    """The number with zero for a part that is no larger than ``noise``."""
+    return complex(*(part if abs(part) > noise else 0.0 for part in (number.real, number.imag)))
+
+
 def _brief(number: complex) -> str:
     """Round both parts at the same place, so that noise in the smaller one does not show."""
     number = complex(number)

@@ -1,22 +1,21 @@
 """Sharpening singularities with fresh values of the source on small rings round them.
 
-On a real path the "ring" is a stretch of the real axis. All rings of a round are solved in one call.
+On a real path the "ring" is a stretch of the real axis. The rings of a round are solved together.
 """
 
 import warnings
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.polynomial import polynomial as poly
 
 from .._errors import SourceError
-from .._solve.spectrum import Probe
+from .._solve.spectrum import Spectrum
 from .._types import Array, Complex, Index
 from .cluster import MOST, Cluster, continue_along, distinct, fit_clusters
 from .finds import Find, merge, overlap, within
 from .lattice import Lattice, twin_gap
 from .seeds import roughness
-from .zeros import Resultant
+from .zeros import find_zeros
 
 _POINTS = 12
 _RING = np.exp(2j * np.pi * (np.arange(_POINTS) + 0.37) / _POINTS)
@@ -44,9 +43,8 @@ class Ring:
 class Refiner:
     """Finds double roots, or ``cusps``, of a source between the points of its lattice."""
 
-    def __init__(self, lattice: Lattice, probe: Probe, cusps: bool, real: bool) -> None:
-        self.lattice, self.probe, self.cusps = lattice, probe, cusps
-        self.real = real  # whether the source was solved at real numbers, not complex ones
+    def __init__(self, lattice: Lattice, spectrum: Spectrum, cusps: bool) -> None:
+        self.lattice, self.spectrum, self.cusps = lattice, spectrum, cusps
 
     def run(self, finds: list[Find], seeds: list[Index]) -> list[Find]:
         """Sharpen or refute the finds, and search round seeds that the lattice left unsettled."""
@@ -127,9 +125,7 @@ class Refiner:
             return []
         alpha = np.concatenate(groups)
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # the user did not ask for these points
-                values = self.probe.values_at(alpha.real if self.real else alpha)
+            values = solve_quietly(self.spectrum, alpha)
         except SourceError:
             if len(groups) == 1:
                 return [np.zeros((len(alpha), 0), complex)]
@@ -161,7 +157,7 @@ class Refiner:
     def _advance(self, ring: Ring, cluster: Cluster) -> list[Ring | Find]:
         """After a ring with a model: what is final, and where to look next."""
         lattice, parent = self.lattice, ring.parent
-        zeros = Resultant(cluster, self.cusps).zeros(ring.centre, 1.3 * ring.radius)
+        zeros = find_zeros(cluster, self.cusps, ring.centre, 1.3 * ring.radius)
         if parent and parent.zero.sure:
             heirs = [zero for zero in zeros if overlap(zero, parent.zero)]
             if not any(zero.sure for zero in heirs or zeros):
@@ -221,6 +217,14 @@ class Refiner:
         return named
 
 
+def solve_quietly(spectrum: Spectrum, alpha: Complex) -> Complex:
+    """The source at more points, which are real numbers if those that the user gave were."""
+    assert spectrum.probe is not None
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # the user did not ask for these points
+        return spectrum.probe.values_at(alpha if np.iscomplexobj(spectrum.alpha) else alpha.real)
+
+
 def _closest_few(values: Complex, line: Array) -> Complex:
     """The values nearest to ``line`` at each point, nearest first, padded with NaN."""
     order = np.argsort(np.abs(values - line[:, None]), axis=1)[:, : 2 * MOST]
@@ -231,10 +235,10 @@ def _closest_few(values: Complex, line: Array) -> Complex:
 
 def _window(ring: Ring, alpha: Complex, values: Complex) -> Complex:
     """The modes near the ring's line, followed round the ring, the nearest first."""
-    line = ring.omega + ring.slope * (alpha - ring.centre)
+    line: Array = ring.omega + ring.slope * (alpha - ring.centre)
     if ring.parent and (cluster := ring.parent.zero.cluster).size == 1:
         z = (alpha - cluster.centre) / cluster.radius
-        line = poly.polyval(z, cluster.drift - cluster.unit * cluster.p[:, 0])
+        line = cluster.omega(z, cluster.sheets(z)[:, 0])
     near = _closest_few(values, line) - line[:, None]
     near = continue_along(np.arange(len(alpha)), near)
     order = np.argsort(np.abs(near).mean(axis=0) + np.abs(near).min(axis=0), kind="stable")

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._types import Complex, Index, Mask, Real
+from .._types import Array, Complex, Index, Mask, Real
 from .lattice import Lattice, twin_gap
 
 _STEPS = 2.5  # how many steps away a zero may seem to be
@@ -79,10 +79,10 @@ def _beside(lattice: Lattice, table: Complex, points: Index, slots: Index) -> Co
     """``table`` at each neighbour of these slots. Shape ``(directions, len(points))``."""
     width = table.shape[1]
     to = lattice.to.reshape(len(lattice.to), -1).take(points * width + slots, axis=1)
-    return table.ravel().take(lattice.neighbour.take(points, axis=1) * width + to)
+    return np.asarray(table.ravel().take(lattice.neighbour.take(points, axis=1) * width + to))
 
 
-def _dips(here: Complex, there: Complex, floor: Real) -> Mask:
+def _dips(here: Array, there: Array, floor: Real) -> Mask:
     """Whether a quantity is least here, and changes by more than ``floor`` and enough to vanish."""
     size = np.abs(here)
     dips = np.asarray(size <= np.fmin.reduce(np.abs(there), axis=0) * (1 + 1e-6))

@@ -17,7 +17,7 @@ from .defect import is_defective
 from .finds import Find, merge, within
 from .interpolate import interpolate
 from .lattice import Lattice
-from .records import Cusp, DoubleRoot
+from .records import Cusp, DoubleRoot, without_noise
 from .refine import Refiner
 from .seeds import pair_seeds, slope_seeds
 from .swaps import Swaps
@@ -79,7 +79,7 @@ def find_cusps(spectrum: Spectrum, matching: Matching, wanted: Mask) -> list[Cus
 
 
 def label_double_roots(sites: Sequence[RootSite], order: Index) -> list[DoubleRoot]:
-    """The records of the sites that a mode of ``order`` ``(rows, columns, modes)`` takes part in."""
+    """A record for each site that a mode of ``order`` ``(rows, columns, modes)`` meets in."""
     return [
         DoubleRoot(site.alpha, site.omega, modes, site.order, site.defective, site.error)
         for site, modes in zip(sites, _modes(sites, order), strict=True)
@@ -119,7 +119,7 @@ def _locate(spectrum: Spectrum, lattice: Lattice, seeds: list[Index], cusps: boo
     results = [interpolate(lattice, some, cusps) for some in seeds]
     finds = relevant([find for found, _ in results for find in found])
     if spectrum.probe is not None:
-        refiner = Refiner(lattice, spectrum.probe, cusps, np.isrealobj(spectrum.alpha))
+        refiner = Refiner(lattice, spectrum, cusps)
         finds = relevant(refiner.run(finds, [unsettled for _, unsettled in results]))
     return [find for find in finds if find.zero.sure]
 
@@ -130,16 +130,12 @@ def _place(lattice: Lattice, find: Find) -> tuple[complex, complex, float]:
     # Rounding scatters the many zeros of a multiple root widely, but not their centroid.
     exact = zero.count > 2 and zero.cluster.converged
     error = (zero.error if exact else zero.spread) + 4 * float(np.spacing(abs(zero.alpha)))
-    alpha = _without_noise(zero.alpha, min(error, 1e-8 * lattice.extent))
+    alpha = without_noise(zero.alpha, min(error, 1e-8 * lattice.extent))
     if lattice.is_real:
         alpha = complex(alpha.real)
     scale = lattice.motion(find.point, find.slots) + abs(zero.omega)
-    omega = _without_noise(zero.omega, min(zero.blur, 1e-7 * scale))
+    omega = without_noise(zero.omega, min(zero.blur, 1e-7 * scale))
     return alpha, omega, error + abs(alpha - zero.alpha)
-
-
-def _without_noise(number: complex, noise: float) -> complex:
-    return complex(*(part if abs(part) > noise else 0.0 for part in (number.real, number.imag)))
 
 
 def _in_order(sites: list[_Site]) -> list[_Site]:

@@ -1,4 +1,4 @@
-"""The check that no branch point is missed: modes that swap round a cell prove that it holds one."""
+"""The check that no branch point is missed: a cell round which modes swap holds one."""
 
 from dataclasses import dataclass
 

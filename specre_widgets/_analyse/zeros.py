@@ -3,19 +3,19 @@
 Both are common zeros of P and a derivative Q of it: dP/dw for a double root, dP/dz for a cusp. So
 they are zeros in z of the resultant R = prod Q(z, w_i). The noise of the model gives R a relative
 error, the *doubt*. Zeros joined by a stretch on which the doubt passes 1 cannot be told apart, and
-count as one multiple zero. By Rouché's theorem a circle on which it stays below 1 holds as many true
-zeros as fitted ones, and their centroid is off by at most radius * doubt / count.
+count as one multiple zero. By Rouché's theorem a circle on which it stays below 1 holds as many
+true zeros as fitted ones, and their centroid is off by at most radius * doubt / count.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.linalg
 from numpy.polynomial import polynomial as poly
 from scipy.sparse.csgraph import connected_components
 
 from .._types import Array, Complex, Index, Mask, Real
 from .cluster import Cluster, closest, continue_along
+from .resultant import common_zeros
 
 _CIRCLE = np.exp(2j * np.pi * (np.arange(8) + 0.3) / 8)
 _BETWEEN = np.array([0.27, 0.5, 0.69])
@@ -59,21 +59,24 @@ class Zero:
         return np.asarray(tracks[-1, np.argsort(np.abs(tracks[0] - self.omega))[: self.sheets]])
 
 
-class Resultant:
-    """R for the double roots of a cluster, or for its ``cusps``."""
+def find_zeros(cluster: Cluster, cusps: bool, alpha: complex, reach: float) -> list[Zero]:
+    """The double roots of a cluster, or its ``cusps``, within about ``reach`` of ``alpha``."""
+    return _Resultant(cluster, cusps, alpha, reach).zeros()
 
-    def __init__(self, cluster: Cluster, cusps: bool) -> None:
+
+class _Resultant:
+    def __init__(self, cluster: Cluster, cusps: bool, alpha: complex, reach: float) -> None:
         self.cluster, self.cusps = cluster, cusps
         self.p_z, self.p_w = _derivative(cluster.p, 0), _derivative(cluster.p, 1)
         self.q = self.p_z if cusps else self.p_w
         self.q_w = _derivative(self.q, 1)
         self.q_noise = cluster.noise if cusps else _derivative(cluster.noise[None], 1)[0]
-        self.z = _eliminate(cluster.p, self.q[:, :-1])
+        centre, self.reach = (alpha - cluster.centre) / cluster.radius, reach / cluster.radius
+        self.z = common_zeros(cluster.p, self.q[:, :-1], centre, 1.2 * self.reach)
+        self.distance = np.abs(self.z - centre)
 
-    def zeros(self, alpha: complex, reach: float) -> list[Zero]:
-        """Those that may lie within ``reach`` of ``alpha``."""
-        cluster = self.cluster
-        distance = np.abs(cluster.centre + cluster.radius * self.z - alpha)
+    def zeros(self) -> list[Zero]:
+        distance, reach = self.distance, self.reach
         if not (distance <= reach).any():
             return []
         near = np.flatnonzero(distance <= 1.5 * reach)
@@ -118,7 +121,7 @@ class Resultant:
         valid = (doubt < 1) & (radii < room)
         sure = bool(valid.any())
         if sure:
-            best = np.argmin(np.where(valid, radii * doubt, np.inf))
+            best = int(np.where(valid, radii * doubt, np.inf).argmin())
             error = radii[best] * doubt[best] / count
             # The doubt falls at least as fast as the square of the distance from a multiple zero.
             inner = radii * doubt ** (1 / count)
@@ -175,7 +178,8 @@ class Resultant:
         between = _between(w[:, None], w).ravel()
         p, p_z = map(np.abs, self._terms(np.array(z), between, self.cluster.p, self.p_z))
         low = p <= self._slack(np.array(z), between) + error * p_z
-        return [part for part in _groups(low.reshape(len(w), len(w), -1).all(2)) if len(part) > 1]
+        joined = np.asarray(low.reshape(len(w), len(w), -1).all(axis=2))
+        return [part for part in _groups(joined) if len(part) > 1]
 
     def _flat(self, z: complex, w: Complex, spread: float) -> Index:
         """The sheets on which Q vanishes within ``spread`` of z."""
@@ -233,29 +237,3 @@ def _groups(joined: Mask) -> list[Index]:
         return list(np.arange(len(joined))[:, None])
     count, labels = connected_components(joined, directed=False)
     return [np.flatnonzero(labels == label) for label in range(count)]
-
-
-def _eliminate(p: Complex, q: Complex) -> Complex:
-    """The z at which two polynomials in w share a root: eigenvalues of their Sylvester matrix.
-
-    Expanding the determinant would scatter its multiple zeros far more than the data warrant.
-    """
-    terms, m = len(p), p.shape[1] - 1
-    if terms == 1:
-        return np.zeros(0, complex)
-    if m == 1:
-        return np.asarray(np.roots(q[::-1, 0]), complex)
-    if m == 2 and np.abs(q[:, 0]).max() < 1e-15 and not q[1:, 1].any():  # Q = 2 w
-        return np.asarray(np.roots(p[::-1, 0]), complex)
-    size = 2 * m - 1
-    sylvester = np.zeros((terms, size, size), complex)
-    for k in range(m):
-        sylvester[:, k, k : k + m] = q
-    for k in range(m - 1):
-        sylvester[:, m + k, k : k + m + 1] = p
-    a = np.eye(size * (terms - 1), k=size, dtype=complex)
-    b = np.eye(len(a), dtype=complex)
-    a[-size:], b[-size:, -size:] = -np.hstack(list(sylvester[:-1])), sylvester[-1]
-    top, bottom = scipy.linalg.eigvals(a, b, homogeneous_eigvals=True, check_finite=False)
-    finite = np.abs(top) < 1e3 * np.abs(bottom)
-    return np.asarray(top[finite] / bottom[finite])
