@@ -1,0 +1,5 @@
+"""The widget."""
+
+from .explorer import Explorer, explore
+
+__all__ = ["Explorer", "explore"]

@@ -1,0 +1,104 @@
+"""The controls that are always there, kept in agreement with the explorer's traits."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import ipywidgets as widgets
+
+from .._errors import InputError
+from .._show import style
+from .._show.field import QUANTITIES
+from .parts import METHODS, button, choices, close_all, row, set_visible
+
+if TYPE_CHECKING:
+    from .explorer import Explorer
+    from .problem import Problem
+
+_STENCIL_TIPS = ["Central difference along the sweep", "Forward difference along the sweep"]
+
+
+class Controls:
+    def __init__(
+        self,
+        explorer: Explorer,
+        on_trait: Callable[[str, Any], None],
+        on_params: Callable[[dict[str, Any]], None],
+    ) -> None:
+        self._explorer, self._on_trait, self._on_params = explorer, on_trait, on_params
+        self._updating = False
+        self._problem: Problem | None = None
+        self._by_trait = {
+            "stencil": widgets.ToggleButtons(
+                description="Stencil", options=["T", "L"], tooltips=_STENCIL_TIPS
+            ),
+            "sweep": widgets.Dropdown(description="Sweep", options=["horizontal", "vertical"]),
+            "method": widgets.Dropdown(description="Method", options=choices(METHODS)),
+            "mode": widgets.Dropdown(description="Mode"),
+            "color": widgets.Dropdown(description="Colour", options=choices(QUANTITIES)),
+            "unsorted": widgets.Checkbox(
+                description="unsorted",
+                indent=False,
+                tooltip="Lay the whole unsorted spectrum under the modes",
+            ),
+            "start": widgets.Text(
+                description="Start",
+                continuous_update=False,
+                tooltip="Type a value of α and press Enter, or use the arrow keys on the plot",
+            ),
+        }
+        for name, control in self._by_trait.items():
+            control.observe(partial(self._used, name), "value")
+        self._reset = button("Reset cuts", lambda: on_trait("cuts", None))
+        *top, unsorted, start = self._by_trait.values()
+        self.top, self.side = row(*top, self._reset), row(unsorted, start)
+        self.sliders = row()
+
+    def update(self, *, sliders: bool = True) -> None:
+        """Leave the `sliders` alone while they are ahead of a solve."""
+        explorer, controls = self._explorer, self._by_trait
+        self._updating = True
+        try:
+            modes = tuple(range(explorer.result.values.shape[-1]))
+            if controls["mode"].options != modes:
+                controls["mode"].options = modes
+            for name, control in controls.items():
+                value = getattr(explorer, name)
+                control.value = style.number(value, 6) if name == "start" else value
+            for name in ("sweep", "color"):
+                set_visible(controls[name], explorer.result.alpha.ndim == 2)
+            set_visible(self._reset, bool(explorer.cuts))
+            if self._problem is not explorer._problem:
+                self._make_sliders()
+            if sliders:
+                for slider in self.sliders.children:
+                    slider.value = explorer.params[slider.description]
+        finally:
+            self._updating = False
+
+    def _make_sliders(self) -> None:
+        self._problem, old = self._explorer._problem, self.sliders.children
+        values = self._explorer.params
+        self.sliders.children = [p.slider(values[p.name]) for p in self._problem.parameters]
+        for slider in self.sliders.children:
+            slider.observe(self._slid, "value")
+        for slider in old:
+            close_all(slider)
+
+    def _used(self, name: str, change: Any) -> None:
+        if not self._updating:
+            self._on_trait(name, change["new"])
+
+    def _slid(self, change: Any) -> None:
+        if not self._updating:
+            self._on_params({slider.description: slider.value for slider in self.sliders.children})
+
+
+def parse_alpha(text: str) -> complex:
+    spelt = "".join(text.replace("−", "-").lower().split())
+    try:
+        return complex(spelt[:-1] + "j" if spelt.endswith("i") else spelt)
+    except ValueError:
+        raise InputError(f"{text!r} is not a number. Type a start such as 0.2 + 0.1i.") from None

@@ -1,0 +1,44 @@
+"""The current state to take away: as a Python call, a page or a picture."""
+
+from functools import partial
+from typing import Any
+
+import ipywidgets as widgets
+
+from ..._show.export import picture
+from ..parts import button, text
+from ..reproduce import python_call
+from .base import Panel, View
+
+_VIEWS = [("both planes", "both"), ("α", "alpha"), ("ω", "omega"), ("slice", "slice")]
+
+
+class ExportPanel(Panel):
+    title = "Export"
+    tip = "The Python call for this state, a page that opens offline, or a picture for a paper"
+    follows_drag = False
+
+    def make_controls(self) -> list[Any]:
+        self._code = widgets.HTML(_dom_classes=["specre-wide"])
+        self._view = widgets.Dropdown(description="Picture of", options=_VIEWS)
+        copy = button(
+            "Copy the call", lambda: self.interface.canvas.copy(python_call(self.explorer))
+        )
+        page = button("Save page", partial(self._save, "html"), "One HTML file that opens offline")
+        pictures = [
+            button(kind.upper(), partial(self._save, kind)) for kind in ("pdf", "svg", "png")
+        ]
+        return [copy, page, widgets.HBox([self._view, *pictures]), self._code]
+
+    def view(self) -> View:
+        self._code.value = text(python_call(self.explorer), "code")
+        return View()
+
+    def _save(self, kind: str) -> None:
+        explorer = self.explorer
+        with self.interface.guarded():
+            if kind == "html":
+                content = explorer._page()
+            else:
+                content = picture(explorer.result, self._view.value, explorer._look, kind)
+            self.interface.canvas.download(f"modes.{kind}", content)

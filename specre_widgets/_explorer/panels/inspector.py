@@ -1,0 +1,89 @@
+"""The stencil at one pivot, and the sweep step by step."""
+
+from typing import Any
+
+import ipywidgets as widgets
+import numpy as np
+
+from ..._rules.inspect import inspect_step, sweep_order
+from ..._show import style
+from ..._show.geometry import geometry
+from ..._show.inspector import step_overlay, step_scene
+from ..._types import Index, Mask
+from ..canvas import Event
+from ..parts import button
+from .base import Panel, View
+
+_FRAMES = 100
+"""Played fast, the whole sweep takes this many steps."""
+
+
+class InspectorPanel(Panel):
+    title = "Inspector"
+    tip = "One step of the sort: the stencil, the candidates and the table of F"
+    tool = "pivot"
+    follows_drag = False
+
+    def make_controls(self) -> list[Any]:
+        self._pivot: complex | None = None
+        self._order: Index = np.zeros((1, 2), dtype=np.intp)
+        self._slider = self.watch(widgets.IntSlider(description="Step"), self._go)
+        self._play = self.watch(widgets.Play(interval=400, show_repeat=False), self._go)
+        self._play.observe(self._playing, "playing")
+        self._fast = self.watch(widgets.Checkbox(description="fast", indent=False))
+        self._veil = self.watch(widgets.Checkbox(description="sorted so far", indent=False))
+        back = button("‹", lambda: self._nudge(-1), "The step before")
+        on = button("›", lambda: self._nudge(1), "The next step")
+        return [back, on, self._slider, self._play, self._fast, self._veil]
+
+    def view(self) -> View:
+        result, shape = self.explorer.result, geometry(self.explorer.result)
+        order = self._order = sweep_order(result)
+        # At first, the step after the start: the very first one of a line is always an L.
+        pivot = tuple(order[min(1, len(order) - 1)])
+        if self._pivot is not None:
+            pivot = shape.nearest(self._pivot)
+        with self.interface.worker.paused():  # on a path, the source is solved beside it
+            report = inspect_step(result, (int(pivot[0]), int(pivot[1])), self.explorer.mode)
+        step = int(abs(order - report.pivot).sum(axis=1).argmin())
+        stride = max(len(order) // _FRAMES, 3) if self._fast.value else 1
+        self.put(self._slider, max=len(order) - 1, value=step)
+        self.put(self._play, max=len(order) - 1, step=stride)
+        if not self._play.playing:
+            self.put(self._play, value=step)
+        overlay = step_overlay(result, report)
+        if self._veil.value:
+            overlay.reached = self._reached(step)
+        where = f"Mode {report.mode} at α = {style.number(report.points['pivot'], 6)}."
+        words = report.explanation.replace("omega", "ω")
+        note = f"{where} {words} Click the α-plane for another pivot."
+        return View(step_scene(result, report), overlay, note, subject=f"{step} {report.mode}")
+
+    def handle(self, event: Event) -> None:
+        self._pivot = complex(event["x"], event["y"])
+        self.leave()
+        self.interface.refresh()
+
+    def leave(self) -> None:
+        self._play.playing = False
+
+    def _go(self, step: int) -> None:
+        self._pivot = complex(geometry(self.explorer.result).alpha[tuple(self._order[step])])
+
+    def _nudge(self, by: int) -> None:
+        self.leave()
+        self._slider.value += by
+
+    def _playing(self, change: Any) -> None:
+        if change["new"]:
+            self._veil.value = True
+
+    def _reached(self, step: int) -> Mask:
+        """The pivots so far, and the points that they have stepped to."""
+        result = self.explorer.result
+        done = np.zeros(geometry(result).alpha.shape, dtype=bool)
+        done[tuple(self._order[: step + 1].T)] = True
+        lines = done.T if result.sweep == "vertical" and result.alpha.ndim == 2 else done
+        lines[:, 1:] |= lines[:, :-1].copy()
+        lines[:, :-1] |= lines[:, 1:].copy() & (np.arange(len(lines.T) - 1) == 0)
+        return done

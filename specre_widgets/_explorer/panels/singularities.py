@@ -1,0 +1,14 @@
+"""The table of double roots and cusps."""
+
+from ..._show.scene import Scene
+from ..._show.singularities import singularity_table
+from .base import Panel, View
+
+
+class SingularitiesPanel(Panel):
+    title = "Singularities"
+    tip = "The double roots and cusps, with their kind, position and error"
+    follows_drag = False
+
+    def view(self) -> View:
+        return View(Scene(tables=[singularity_table(self.explorer.result)]))

@@ -1,0 +1,85 @@
+"""Two sorts of the same spectrum side by side, and where they disagree."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._types import Complex, Mask
+from . import marks, style
+from .alpha_plane import alpha_plane
+from .geometry import as_grid, geometry, samples, spread
+from .look import Look
+from .omega_plane import omega_plane
+from .scene import Key, Overlay, Plot, Scene, Sketch
+from .slices import line_plots
+
+if TYPE_CHECKING:
+    from .._modemap import ModeMap
+
+_MOST_MARKS = 3000
+
+
+def disagreement(first: ModeMap, second: ModeMap) -> Mask:
+    """Shape ``(rows, columns, modes)``. Another slot with the same value is no disagreement."""
+    a, b = (as_grid(result, result.values) for result in (first, second))
+    scale = np.median(abs(a[np.isfinite(a)])) if np.isfinite(a).any() else 0.0
+    return ~np.isclose(a, b, rtol=1e-9, atol=1e-9 * scale, equal_nan=True)
+
+
+def verdict(first: ModeMap, second: ModeMap, mode: int) -> str:
+    differ = disagreement(first, second)
+    points, own = int(differ.any(axis=-1).sum()), int(differ[..., mode].sum())
+    total = int(np.isfinite(first.alpha).sum())
+    if not points:
+        return f"They agree at all {total:,} points."
+    return f"They disagree at {points:,} of {total:,} points; in mode {mode} at {own:,}."
+
+
+def comparison(first: ModeMap, second: ModeMap, look: Look, plane: str) -> Scene:
+    """`plane` is ``"alpha"`` or ``"omega"``."""
+    differ = disagreement(first, second)
+    plots = []
+    for side, result in (("first", first), ("second", second)):
+        plot = _marked(result, look, plane, differ)
+        title = f"{result.method}, {result.stencil} stencil"
+        if result.method not in ("robust", "published"):
+            title = result.method
+        share = ("compare", "compare")
+        plot = replace(plot, name=side, title=title, samples=side, share=share, height=360)
+        plots.append(replace(plot, start=None))
+    left, right = plots
+    right.box, right.equal = left.box, left.equal
+    if left.field and right.field:  # a colour must mean the same on both sides
+        right.field = replace(right.field, low=left.field.low, high=left.field.high)
+    legend = [*marks.mode_keys(first, look.mode), Key("they disagree", marker="square")]
+    found = {"first": samples(first), "second": samples(second)}
+    return Scene([[left], [right]], legend, samples=found, mode=look.mode)
+
+
+def _marked(result: ModeMap, look: Look, plane: str, differ: Mask) -> Plot:
+    shape, values = geometry(result), as_grid(result, result.values)
+    own = differ[..., look.mode]
+    if plane == "omega":
+        plot = omega_plane(result, look, Overlay())
+        _squares(plot.sketch, values[differ] if shape.is_path else values[own, look.mode], "ink")
+    elif shape.is_real:
+        plot = line_plots(result, look, Overlay())[0]
+        _squares(plot.sketch, (shape.alpha.real[..., None] + 1j * values.real)[differ], "ink")
+    else:
+        plot = alpha_plane(result, look, Overlay())[0]
+        ink = "ink" if shape.is_path else style.DARK
+        _squares(plot.sketch, shape.alpha[differ.any(axis=-1) & ~own], ink, 0.25)
+        _squares(plot.sketch, shape.alpha[own], ink)
+    return plot
+
+
+def _squares(sketch: Sketch, z: Complex, color: str, opacity: float = 0.8) -> None:
+    """Open squares, under the marks that the plot already has."""
+    under = Sketch()
+    size = 5 if z.size < 600 else 2.5
+    z = z[spread(z.size, _MOST_MARKS)]
+    under.mark(z, "square", size, fill=style.CLEAR, color=color, width=1, opacity=opacity)
+    sketch.points = {key: under.points[key] + column for key, column in sketch.points.items()}

@@ -1,0 +1,114 @@
+"""One mode over the alpha-plane as a real quantity: its colours, contours and neutral curve."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from contourpy import contour_generator
+
+from .._types import Complex, Mask, Real
+from . import style
+from .geometry import GAP, Geometry, as_grid, geometry
+from .scene import Field
+
+if TYPE_CHECKING:
+    from .._modemap import ModeMap
+
+QUANTITIES = {
+    "real": "Re ω",
+    "imag": "Im ω",
+    "abs": "|ω|",
+    "phase": "arg ω",
+    "residue": "log₁₀ residue",
+}
+
+
+def quantity(result: ModeMap, mode: int, color: str) -> Real:
+    """Shape ``(rows, columns)``; NaN where the mode does not exist."""
+    if color == "residue":
+        residue = as_grid(result, result.residue)[..., mode]
+        # An exact zero has no logarithm; it gets the colour of the least residue there is.
+        least = np.min(residue, where=residue > 0, initial=np.inf)
+        return np.asarray(np.log10(np.maximum(residue, least if least < np.inf else 1e-16)))
+    omega = as_grid(result, result.values)[..., mode]
+    part = {"real": np.real, "imag": np.imag, "abs": np.abs, "phase": np.angle}[color]
+    return np.where(np.isfinite(omega), part(omega), np.nan)  # type: ignore[operator]
+
+
+def levels(values: Real, color: str) -> Real:
+    """About a dozen round, evenly spaced numbers that span the values."""
+    if color == "phase":
+        return np.linspace(-np.pi, np.pi, 13)
+    finite = values[np.isfinite(values)]
+    if not finite.size:
+        return np.array([0.0, 1.0])
+    low, high = finite.min(), finite.max()
+    inner = np.percentile(finite, [1, 99])
+    if high - low > 5 * (inner[1] - inner[0]) > 0:  # a pole must not take all the colours
+        low, high = inner
+    size = max(abs(low), abs(high))
+    if high - low <= 1e-12 * size:
+        return np.array([low - (size or 1), low + (size or 1)])
+    steps = 10 ** np.floor(np.log10((high - low) / 14)) * np.array([1, 2, 5, 10])
+    step = steps[np.argmax(steps * 14 >= high - low)]
+    return np.asarray(step * np.arange(np.floor(low / step), np.ceil(high / step) + 1))
+
+
+def colored(shape: Geometry, values: Real, ticks: Real, mode: int, color: str) -> Field:
+    index, box = shape.raster
+    pixels = np.where(index >= 0, values.ravel()[index], np.nan)
+    single = np.ptp(ticks) > 1e-3 * abs(ticks).max() and 1e-30 < abs(ticks).max() < 1e30
+    palette = style.cycle() if color == "phase" else style.ramp(style.mode_color(mode))
+    low, high = float(ticks[0]), float(ticks[-1])
+    return Field(pixels.astype(np.float32) if single else pixels, box, low, high, palette)
+
+
+def torn_edges(result: ModeMap, mode: int) -> tuple[Mask, Mask]:
+    """The edges, to the right and upward, across which the mode jumps to another sheet."""
+    matching = result._surface.matching
+    slot = as_grid(result, result.order)[..., mode, None]
+    omega = as_grid(result, result.values)[..., mode]
+    spectrum = as_grid(result, result.spectrum)
+    torn = []
+    for links, here, there in (
+        (matching.right, np.s_[:, :-1], np.s_[:, 1:]),
+        (matching.up, np.s_[:-1], np.s_[1:]),
+    ):
+        to = np.take_along_axis(links.to, slot[here], axis=-1)
+        jump = (to != slot[there])[..., 0]
+        # Copies of a repeated mode may trade places with no jump in value.
+        expected = spectrum[there][jump, to[jump, 0]]
+        jump[jump] = ~np.isclose(expected, omega[there][jump], rtol=1e-7, atol=0)
+        torn.append(jump)
+    return torn[0], torn[1]
+
+
+def torn_cells(result: ModeMap, mode: int) -> Mask:
+    """The drawn cells that have a torn edge in them."""
+    shape, (right, up) = geometry(result), torn_edges(result, mode)
+    cells = right[:-1] | right[1:] | up[:, :-1] | up[:, 1:]
+    cells = np.logical_or.reduceat(cells, shape.rows[:-1], axis=0)
+    return np.logical_or.reduceat(cells, shape.columns[:-1], axis=1)
+
+
+def wrapped_cells(shape: Geometry, phase: Real) -> Mask:
+    """The drawn cells in which an angle passes from π to -π."""
+    z = shape.thin(phase)
+    return np.asarray(np.ptp([z[:-1, :-1], z[:-1, 1:], z[1:, :-1], z[1:, 1:]], axis=0) > np.pi)
+
+
+def contours(shape: Geometry, values: Real, heights: Real, torn: Mask) -> Complex:
+    """One polyline with gaps. A jump passes every level without taking it, so cuts are left out."""
+    z = np.ma.masked_invalid(shape.thin(values))
+    generator = contour_generator(z=z, line_type="ChunkCombinedNan", corner_mask=False)
+    pieces = [chunks[0][0] for chunks in generator.multi_lines(heights)]
+    gap = np.full((1, 2), np.nan)
+    parts = [part for piece in pieces if piece is not None for part in (np.asarray(piece), gap)]
+    if not parts:
+        return np.empty(0, dtype=complex)
+    points = np.concatenate(parts)
+    cell = np.nan_to_num((points[:-1] + points[1:]) / 2).astype(np.intp)
+    column, row = np.minimum(cell, np.array(torn.shape[::-1]) - 1).T
+    line = shape.between(points[:, 1], points[:, 0])
+    return np.insert(line, np.flatnonzero(torn[row, column]) + 1, GAP)

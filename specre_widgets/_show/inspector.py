@@ -1,0 +1,135 @@
+"""One step of the sweep: the stencil, the candidates, and the table of F."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._rules.inspect import StepReport
+from .._types import Array, Index
+from . import style
+from .geometry import geometry, joined
+from .scene import Box, Key, Overlay, Plot, Row, Scene, Sketch, Table
+
+if TYPE_CHECKING:
+    from .._modemap import ModeMap
+
+_SHOWN = 5
+_HEIGHT = 280
+# The name of each point of the stencil, its marker, and its label.
+_ROLES = (("behind", "circle", "behind"), ("ahead", "square", "l"), ("across", "triangle", "k"))
+
+
+def step_scene(result: ModeMap, report: StepReport) -> Scene:
+    color = style.mode_color(report.mode)
+    ahead, across = _candidates(report)
+    legend = [
+        Key("known", "ink", "circle", color),
+        Key("candidate l, ahead", marker="square"),
+        Key("candidate k, across", marker="triangle"),
+        Key("least F", "ink", "square", color),
+    ]
+    if report.overridden:
+        legend.append(Key("step taken instead", dash="5 3"))
+    plots = [[_stencil_plot(result, report)], [_candidate_plot(report, ahead, across)]]
+    return Scene(plots, legend, [_table(report, ahead, across)])
+
+
+def step_overlay(result: ModeMap, report: StepReport) -> Overlay:
+    overlay = Overlay(legend=[Key("pivot", marker="square", fill="#E69F00")])
+    pivot = report.points["pivot"]
+    if not geometry(result).is_real:
+        arms = joined(np.array([[pivot, z] for z in report.points.values()]))
+        overlay.alpha.line(arms, style.LIGHT, 5)
+        overlay.alpha.line(arms, style.DARK, 2.5)
+    for sketch, z in ((overlay.alpha, pivot), (overlay.omega, report.known.get("pivot", np.nan))):
+        sketch.mark(z, "square", 9, fill="#E69F00", color=style.DARK)
+    return overlay
+
+
+def _candidates(report: StepReport) -> tuple[Index, Index]:
+    """The few l and k that do best, in rising order, with the l that was taken among them."""
+
+    def best(scores: Array, present: np.ndarray) -> Index:
+        ranked = np.argsort(np.nan_to_num(scores, nan=np.inf), kind="stable")
+        return np.sort(ranked[present[ranked]][:_SHOWN])
+
+    nearness = abs(report.ahead - report.known.get("pivot", 0))
+    rows = report.table.min(axis=1) if report.winner else nearness
+    ahead = best(rows, np.isfinite(report.ahead))
+    if report.taken >= 0:
+        ahead = np.union1d(ahead, [report.taken])
+    return ahead, best(report.table.min(axis=0, initial=np.inf), np.isfinite(report.across))
+
+
+def _stencil_plot(result: ModeMap, report: StepReport) -> Plot:
+    shape, sketch = geometry(result), Sketch()
+    row, column = report.pivot
+    near = shape.alpha[max(row - 3, 0) : row + 4, max(column - 3, 0) : column + 4]
+    sketch.line(np.concatenate([joined(near), joined(near.T)]), "muted", 1, 0.35)
+    sketch.mark(near, "circle", 4, fill="muted", color="muted")
+    pivot, color = report.points["pivot"], style.mode_color(report.mode)
+    for name, _, _ in _ROLES:
+        if name in report.points:
+            sketch.line([pivot, report.points[name]], "ink", 3)
+    for name, marker, text in (*_ROLES, ("pivot", "circle", "pivot")):
+        if name in report.points:
+            known = marker == "circle"
+            sketch.mark(report.points[name], marker, 13, fill=color if known else "paper")
+            dx, dy = (0, 17) if result.sweep == "horizontal" or shape.is_path else (30, 0)
+            if name == "across":
+                dx, dy = 12, -12
+            sketch.label(report.points[name], text, dx=dx, dy=dy)
+    reach = 1.7 * max(abs(z - pivot) for z in report.points.values())
+    box = Box.around([pivot - reach * (1 + 1j), pivot + reach * (1 + 1j)], 0)
+    title = f"{report.stencil} stencil"
+    return Plot("stencil", "alpha", title, "Re α", "Im α", box, sketch, _HEIGHT, equal=True)
+
+
+def _candidate_plot(report: StepReport, ahead: Index, across: Index) -> Plot:
+    sketch, color = Sketch(), style.mode_color(report.mode)
+    pivot = report.known.get("pivot", np.nan)
+    focus = [*report.known.values()]
+    if "behind" in report.known:
+        sketch.line([report.known["behind"], pivot], color, 2.5)
+    winners = report.winner or (-1, -1)
+    sides = (
+        (report.ahead, ahead, "square", "l", winners[0], 15),
+        (report.across, across, "triangle", "k", winners[1], -15),
+    )
+    if report.taken >= 0:
+        focus.append(report.ahead[report.taken])
+        if report.overridden or not report.winner:
+            sketch.line([pivot, focus[-1]], "ink", 2, dash="5 3")
+    for values, slots, marker, letter, winner, dy in sides:
+        for slot in sorted(slots, key=lambda slot: slot == winner):
+            if slot == winner:
+                focus.append(values[slot])
+                sketch.line([pivot, values[slot]], color, 2.5)
+            sketch.mark(values[slot], marker, 11, fill=color if slot == winner else "paper")
+            sketch.label(values[slot], f"{letter}={slot}", dy=dy)
+    sketch.mark(list(report.known.values()), "circle", 11, fill=color)
+    # Frame the rivals that are close enough to matter; the others are a zoom away.
+    rivals = np.concatenate([report.ahead[ahead], report.across[across]])
+    step = np.max(abs(np.array(focus) - pivot), initial=0)
+    box = Box.around([*focus, *rivals[~(abs(rivals - pivot) > 6 * step)]], 0.22)
+    return Plot("candidates", "omega", "Candidates", "Re ω", "Im ω", box, sketch, _HEIGHT, True)
+
+
+def _table(report: StepReport, ahead: Index, across: Index) -> Table:
+    rows = []
+    for slot in ahead:
+        cells = [f"l = {slot}", style.number(report.ahead[slot])]
+        cells += [style.number(report.table[slot, k], 2) for k in across]
+        cells.append("← taken" if slot == report.taken else "")
+        won = report.winner is not None and slot == report.winner[0]
+        best = [2 + i for i, k in enumerate(across) if won and (slot, k) == report.winner]
+        rows.append(Row(cells, strong=best))
+    caption = "The residue F of each pair"
+    if len(ahead) < np.isfinite(report.ahead).sum():
+        caption += f", for the best {len(ahead)} of {len(report.ahead)} candidates"
+    if np.isfinite(report.margin):
+        caption += f". The least wins by a margin of {style.number(report.margin, 2)}"
+    header = ["", "ω ahead", *(f"k = {k}" for k in across), ""]
+    return Table(f"{caption}." if across.size else "The candidates ahead.", header, rows)

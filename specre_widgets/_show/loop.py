@@ -1,0 +1,60 @@
+"""A loop in the alpha-plane, the paths of the modes along it, and how they come back."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._types import Complex
+from . import marks, style
+from .omega_plane import MOST_MODES
+from .scene import Key, Overlay
+
+if TYPE_CHECKING:
+    from .._modemap import ModeMap
+
+
+def traced(result: ModeMap, loop: Complex) -> tuple[Overlay, str]:
+    """The picture of a loop, and its permutation in words."""
+    _, values, permutation = result._trace(loop)
+    overlay = Overlay(dim=True, legend=[Key("loop, from ■", dash="7 3")])
+    closed = np.append(loop, loop[0])
+    overlay.alpha.line(closed, style.LIGHT, 4.5, 0.85)
+    overlay.alpha.line(closed, style.DARK, 2, dash="7 3")
+    overlay.alpha.mark(loop[0], "square", 9, fill=style.DARK, color=style.LIGHT)
+    modes = range(min(values.shape[1], MOST_MODES))
+    for mode in modes:
+        overlay.omega.line(values[:, mode], style.mode_color(mode), 3, dash=style.mode_dash(mode))
+    for mode in modes:
+        marks.badge(overlay.omega, values[0, mode], mode)
+    area = np.sum(closed[:-1].conj() * closed[1:]).imag
+    way = "anticlockwise" if area > 0 else "clockwise"
+    return overlay, f"Once round, {way}: {cycle_notation(permutation.tolist())}"
+
+
+def cycle_notation(permutation: Sequence[int]) -> str:
+    """``[1, 0, 2]`` is ``(0 1)(2)``. A cycle that leaves the followed modes ends in an ellipsis."""
+    count = len(permutation)
+    # An open chain must be read from its head, which is a mode that none returns as.
+    heads = sorted(range(count), key=lambda mode: mode in permutation)
+    cycles, seen = [], set()
+    for mode in heads:
+        cycle = []
+        while 0 <= mode < count and mode not in seen:
+            seen.add(mode)
+            cycle.append(mode)
+            mode = permutation[mode]
+        if cycle:
+            cycles.append((cycle, mode != cycle[0]))
+    if count > 12:
+        cycles = [(cycle, open_) for cycle, open_ in cycles if open_ or len(cycle) > 1]
+    text = "".join(
+        f"({' '.join(map(str, cycle))}{' …' * open_})" for cycle, open_ in sorted(cycles)
+    )
+    if list(permutation) == list(range(count)):
+        return f"{text or '()'}. Every mode returns as itself."
+    if any(open_ for _, open_ in cycles):
+        return f"{text}. Each mode returns as the next in its cycle; … is a mode not followed."
+    return f"{text}. Each mode returns as the next in its cycle."

@@ -1,0 +1,98 @@
+"""The omega-plane: where each mode takes the lines of the grid, or the path."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._types import Complex, Index, Mask
+from . import field, marks, style
+from .geometry import GAP, as_grid, geometry, joined, spread
+from .look import Look
+from .scene import Box, Overlay, Plot, Sketch
+
+if TYPE_CHECKING:
+    from .._modemap import ModeMap
+
+MOST_MODES = 40
+_MOST_DOTS = 12_000
+
+
+def omega_plane(result: ModeMap, look: Look, overlay: Overlay) -> Plot:
+    shape, sketch = geometry(result), Sketch()
+    values = as_grid(result, result.values)
+    modes = drawn_modes(result, look.mode)
+    box = Box.around(shape.thin(values)[..., framed_modes(result, look.mode)])
+    strength = 0.3 if overlay.dim else 1
+    for mode in modes:
+        omega, chosen = values[..., mode], mode == look.mode
+        if overlay.reached is not None:
+            omega = np.where(overlay.reached, omega, GAP)
+        color = style.mode_color(mode)
+        if shape.is_path:
+            width = 3 if chosen else 2
+            sketch.line(omega[0, shape.columns], color, width, strength, style.mode_dash(mode))
+        else:
+            lines = 21 if chosen else 11 if len(modes) <= 8 else 3
+            opacity = strength * (0.9 if chosen else 0.4)
+            sketch.line(_mesh(result, omega, mode, lines), color, 1, opacity)
+    doubt = as_grid(result, result.uncertain)
+    if doubt.any():
+        own = slice(None) if shape.is_path else look.mode
+        marks.crosses(sketch, values[..., own][doubt[..., own]])
+    if not overlay.dim:
+        focus = None if shape.is_path else look.mode
+        marks.singularities(sketch, box, result, lambda record: record.omega, focus)
+        for mode in modes:
+            marks.badge(sketch, values[result._start_index][mode], mode)
+    sketch.add(overlay.omega)
+    title = "ω-plane" if shape.is_path else "ω-plane: images of the grid lines"
+    plot = Plot("omega-plane", "omega", title, "Re ω", "Im ω", box, sketch)
+    plot.equal = 0.25 < box.aspect < 4  # then right angles of the grid stay right angles
+    if look.unsorted:
+        plot.cloud = unsorted(result)[1].ravel()
+    return plot
+
+
+def drawn_modes(result: ModeMap, mode: int) -> list[int]:
+    """The leading modes, in the order of drawing: the chosen one is on top."""
+    leading = range(min(result.values.shape[-1], MOST_MODES))
+    if geometry(result).is_path:  # no curve is hidden, and the order stays as the user knows it
+        return sorted({*leading, mode})
+    return [*(m for m in reversed(leading) if m != mode), mode]
+
+
+def framed_modes(result: ModeMap, mode: int) -> list[int]:
+    """The modes that the axes make room for. A discretised operator has many far-off ones."""
+    modes = result.values.shape[-1]
+    return list(range(modes)) if modes <= 16 else sorted({*range(8), mode})
+
+
+def unsorted(result: ModeMap) -> tuple[Complex, Complex]:
+    """Some points in alpha, shape ``(p,)``, and the whole spectrum there, shape ``(p, n)``."""
+    shape, spectrum = geometry(result), as_grid(result, result.spectrum)
+    most = max(_MOST_DOTS // spectrum.shape[-1], 4)
+    side = most if shape.is_path else int(most**0.5)
+    pick = np.ix_(*(spread(size, side) for size in shape.alpha.shape))
+    return shape.alpha[pick].ravel(), spectrum[pick].reshape(-1, spectrum.shape[-1])
+
+
+def _mesh(result: ModeMap, omega: Complex, mode: int, lines: int) -> Complex:
+    """The images of some rows and columns, broken where they cross a cut."""
+    shape = geometry(result)
+    right, up = field.torn_edges(result, mode)
+    rows, columns = (_evenly(size, lines) for size in omega.shape)
+    along = _broken(omega[rows], right[rows], shape.columns)
+    across = _broken(omega[:, columns].T, up[:, columns].T, shape.rows)
+    return np.concatenate([along, across])
+
+
+def _evenly(size: int, lines: int) -> Index:
+    """Every k-th index and the last, so that the mesh is regular."""
+    return np.union1d(np.arange(0, size, -(-(size - 1) // (lines - 1))), [size - 1])
+
+
+def _broken(lines: Complex, torn: Mask, keep: Index) -> Complex:
+    row, column = np.nonzero(np.logical_or.reduceat(torn, keep[:-1], axis=1))
+    return np.insert(joined(lines[:, keep]), row * (len(keep) + 1) + column + 1, GAP)

@@ -1,0 +1,79 @@
+"""Colours, dashes and the way numbers are written."""
+
+import math
+from functools import cache
+
+import numpy as np
+
+from .._types import Real
+
+# Okabe and Ito's set for colour-blind readers, with two of Paul Tol's in place of its yellow and
+# black, each of which vanishes on one of the two backgrounds.
+_COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#AA4499", "#999933")
+_DASHES = ("", "12 3", "2 3", "10 3 2 3", "6 4", "14 3 2 3 2 3", "4 2")
+
+# A mark may name one of these in place of a colour, and then follows the page's theme.
+THEMES = {
+    "light": {"ink": "#1f2328", "muted": "#656d76", "faint": "#e4e7eb", "paper": "#ffffff"},
+    "dark": {"ink": "#e6edf3", "muted": "#a0a8b1", "faint": "#33383f", "paper": "#111111"},
+}
+
+# The coloured field is light in both themes, so what is drawn on it does not follow them.
+DARK = "#15181c"
+LIGHT = "#ffffff"
+CLEAR = "#00000000"
+
+
+def mode_color(mode: int) -> str:
+    return _COLORS[mode % len(_COLORS)]
+
+
+def mode_dash(mode: int) -> str:
+    """Lengths of dashes and gaps. With the colour, it tells 56 modes apart."""
+    return _DASHES[mode % len(_DASHES)]
+
+
+@cache
+def ramp(color: str) -> tuple[str, ...]:
+    """From a pale tint to the full colour. Lightness alone carries the value."""
+    full = _channels(color)
+    return _blend([255 - 0.04 * (255 - full), 255 - 0.48 * (255 - full), 0.95 * full])
+
+
+@cache
+def cycle() -> tuple[str, ...]:
+    """For an angle: both ends are the same colour, and blue and orange give its sign."""
+    stops = ("#6b5b7b", "#5b9bd0", "#f3f0ea", "#e08a4c", "#6b5b7b")
+    return _blend([_channels(stop) for stop in stops])
+
+
+def number(value: complex, digits: int = 4) -> str:
+    """Both parts are rounded at the same place, so that noise in the smaller does not show."""
+    value = complex(value)
+    if not math.isfinite(abs(value)):
+        return "–"
+    if value:
+        place = digits - 1 - math.floor(math.log10(abs(value)))
+        value = complex(round(value.real, place), round(value.imag, place)) + 0j
+    real, imag = f"{value.real:.{digits}g}", f"{abs(value.imag):.{digits}g}i"
+    if not value.imag:
+        text = real
+    elif not value.real:
+        text = "-" * (value.imag < 0) + imag
+    else:
+        text = f"{real} {'-' if value.imag < 0 else '+'} {imag}"
+    return text.replace("-", "−")
+
+
+def count(amount: int, noun: str) -> str:
+    return f"{amount:,} {noun}{'s' * (amount != 1)}" if amount else f"no {noun}"
+
+
+def _channels(color: str) -> Real:
+    return np.array(list(bytes.fromhex(color[1:])), dtype=float)
+
+
+def _blend(stops: list[Real]) -> tuple[str, ...]:
+    at = np.linspace(0, len(stops) - 1, 96)
+    channels = [np.interp(at, range(len(stops)), channel) for channel in np.transpose(stops)]
+    return tuple("#" + bytes(rgb).hex() for rgb in np.transpose(channels).round().astype(np.uint8))
