@@ -96,7 +96,7 @@ def cell_sizes(z: Complex) -> Real:
 def outline(z: Complex) -> Complex:
     """The points round the edge of a grid, in order."""
     rim = np.concatenate([z[0, :-1], z[:-1, -1], z[-1, :0:-1], z[:0:-1, 0]])
-    return rim[~np.isnan(rim)]
+    return np.asarray(rim[~np.isnan(rim)])
 
 
 def winding(loop: Complex, point: complex) -> int:

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from ._analyse.cuts import find_cuts
 from ._analyse.records import Crossing, Cusp, Cut, DoubleRoot
 from ._analyse.residue import residue
+from ._analyse.singularities import label_cusps, label_double_roots
 from ._errors import InputError, format_number
 from ._match.links import follow
 from ._options import Options, Rank, as_polyline, refuse_unknown
@@ -178,14 +179,10 @@ class ModeMap:
 
     @cached_property
     def _double_roots(self) -> list[DoubleRoot]:
-        from ._analyse.singularities import label_double_roots
-
         return label_double_roots(self._surface.root_sites, self._order)
 
     @cached_property
     def _cusps(self) -> list[Cusp]:
-        from ._analyse.singularities import label_cusps
-
         return label_cusps(self._surface.cusp_sites, self._order)
 
     @cached_property
@@ -259,7 +256,7 @@ class ModeMap:
         given |= {"modes": modes, "rank": rank, "cuts": cuts}
         refuse_unknown("resort", _unknown, list(given))
         changes = {key: new for key, new in given.items() if new is not _UNCHANGED}
-        if np.ndim(changes.get("rank")) and "modes" not in changes:
+        if isinstance(rank, list | tuple | np.ndarray) and "modes" not in changes:
             changes["modes"] = None  # a list of eigenvalues brings its own count
         options = dataclasses.replace(self._options, **changes)
         options.check_shape(self.alpha.shape)

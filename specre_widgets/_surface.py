@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from . import _rules
 from ._analyse.monodromy import Circuit, along_edges, by_solving
 from ._analyse.residue import warn_unless_analytic
+from ._analyse.singularities import CuspSite, RootSite, find_cusps, find_double_roots
 from ._errors import InputError
 from ._match.links import accumulate, branching, complete, follow, invert
 from ._match.matching import Matching
@@ -23,9 +23,6 @@ from ._transport.routes import Routes
 from ._transport.start import Ranking, snap
 from ._transport.tree import Point, Tree
 from ._types import Complex, Index, Mask
-
-if TYPE_CHECKING:
-    from ._analyse.singularities import CuspSite, RootSite
 
 
 class Surface:
@@ -52,8 +49,8 @@ class Surface:
         options: Options,
         matching: Matching,
         wanted: Mask,
-        root_sites: "Sequence[RootSite]",
-        cusp_sites: "Sequence[CuspSite]",
+        root_sites: Sequence[RootSite],
+        cusp_sites: Sequence[CuspSite],
     ) -> "Surface":
         """A surface whose costly parts are known already."""
         surface = cls(spectrum, options)
@@ -100,15 +97,11 @@ class Surface:
         return self._reachable(self.matching)
 
     @cached_property
-    def root_sites(self) -> "list[RootSite]":
-        from ._analyse.singularities import find_double_roots
-
+    def root_sites(self) -> list[RootSite]:
         return find_double_roots(self.spectrum, self.matching, self.wanted)
 
     @cached_property
-    def cusp_sites(self) -> "list[CuspSite]":
-        from ._analyse.singularities import find_cusps
-
+    def cusp_sites(self) -> list[CuspSite]:
         return find_cusps(self.spectrum, self.matching, self.wanted)
 
     @cached_property
@@ -155,7 +148,7 @@ class Surface:
             matching = self.routes("robust", stencil).matching
             slots = branching(matching, self.values, float(self.scales.resolution()))
             mine = slots & self.wanted[:-1, :-1]
-            self._branch_cells[stencil] = slots.any(axis=-1), mine.any(axis=-1)
+            self._branch_cells[stencil] = np.asarray(slots.any(-1)), np.asarray(mine.any(-1))
         return self._branch_cells[stencil]
 
     def transport(self, options: Options) -> tuple[Point, Index, Mask, Tree]:

@@ -14,7 +14,7 @@ from .._match.matching import Links, Matching
 from .._match.nearest import assign
 from .._match.robust import match
 from .._solve.spectrum import Spectrum
-from .._types import Complex, Index, Mask
+from .._types import Complex, Index, Mask, Real
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -60,11 +60,9 @@ def along_edges(
     branch_cells: Mask,
 ) -> Circuit | str:
     """The circuit along the edges of the grid nearest to the loop, or why there is none."""
-    known = np.flatnonzero(~np.isnan(z.ravel()))
     spacing = np.concatenate([np.abs(np.diff(z, axis=axis)).ravel() for axis in (0, 1)])
     dense = _subdivide(loop, np.nanmedian(spacing) / 4)
-    tree = KDTree(np.column_stack([z.real.ravel(), z.imag.ravel()])[known])
-    distance, nearest = tree.query(np.column_stack([dense.real, dense.imag]))
+    distance, nearest = _nearest(z.ravel(), dense)
     if distance.max() > np.nanmax(spacing):
         where = format_number(dense[distance.argmax()], 4)
         return f"The loop leaves the sampled points at alpha = {where}. Keep it among them"
@@ -73,7 +71,7 @@ def along_edges(
 
     columns = z.shape[1]
     walk = [divmod(anchor, columns)]
-    for point in [*known[nearest].tolist(), anchor]:
+    for point in [*nearest.tolist(), anchor]:
         row, column = divmod(point, columns)
         while (here := walk[-1]) != (row, column):
             dr, dc = row - here[0], column - here[1]
@@ -122,9 +120,7 @@ def _round_contour(
         return "Samples on an open path hold no loop. Repeat the first point at the path's end"
     seam = assign(np.abs(values[-1][:, None] - values[0][None, :])[None])[0]
     dense = _subdivide(loop, np.abs(np.diff(z)).max() / 2)
-    nearest = KDTree(np.column_stack([z.real, z.imag])[:-1]).query(
-        np.column_stack([dense.real, dense.imag])
-    )[1]
+    nearest = _nearest(z[:-1], dense)[1]
     goals = np.unwrap([anchor, *nearest, anchor], period=last).astype(int)
     place, walk, steps = anchor, [anchor], []
     if anchor == last:
@@ -147,18 +143,26 @@ def _round_contour(
     return _follow(z[walk], values[walk], steps)
 
 
-def _step(links: Links, edge: tuple[int, int], ahead: bool) -> tuple[Index, Mask]:
+def _step(links: Links, edge: tuple[int, int], ahead: bool) -> tuple[Index, Mask, Real]:
     to, doubt = links.to[edge], Links(links.to[edge], links.reason[edge]).doubt
     return (to, doubt) if ahead else (invert(to), follow(doubt, invert(to), False))
 
 
-def _follow(alpha: Complex, values: Complex, steps: list[tuple[Index, Mask]]) -> Circuit:
+def _follow(alpha: Complex, values: Complex, steps: list[tuple[Index, Mask, Real]]) -> Circuit:
     slots = [np.arange(values.shape[1])]
     doubted = np.full(values.shape[1], -1)
     for k, (to, doubt) in enumerate(steps):
         doubted[follow(doubt, slots[-1], False) & (doubted < 0)] = k
         slots.append(follow(to, slots[-1]))
     return Circuit(alpha, follow(values, np.array(slots), np.nan), slots[-1], doubted)
+
+
+def _nearest(points: Complex, queries: Complex) -> tuple[Real, Index]:
+    """The distance from each query to the nearest of the points, and its index."""
+    known = np.flatnonzero(~np.isnan(points))
+    tree = KDTree(np.column_stack([points.real, points.imag])[known])
+    distance, index = tree.query(np.column_stack([queries.real, queries.imag]))
+    return np.asarray(distance), known[np.asarray(index)]
 
 
 def _subdivide(line: Complex, step: float) -> Complex:

@@ -9,7 +9,7 @@ import numpy as np
 from .._errors import NotAnalyticWarning
 from .._match.chain import ratio
 from .._match.links import follow, invert
-from .._match.matching import Matching
+from .._match.matching import Matching, Reason
 from .._types import Complex, Real
 
 
@@ -50,14 +50,18 @@ def warn_unless_analytic(matching: Matching, z: Complex, values: Complex) -> Non
             ((r - 1, c), invert(matching.up.to[r - 1, c])),
         )
     ]
-    east, west, north, south = np.where(np.isnan(sum(slopes)), 0, slopes)
+    # Only a mode that the grid resolves can tell.
+    rough = (matching.right.reason[r, c] > Reason.REPEATED) | (
+        matching.up.reason[r, c] > Reason.REPEATED
+    )
+    east, west, north, south = np.where(np.isnan(sum(slopes)) | rough, 0, slopes)
     mismatch = np.abs(east + west - north - south).sum(axis=1)
     bend = (np.abs(east - west) + np.abs(north - south)).sum(axis=1)
     speed = (np.abs(east + west) + np.abs(north + south)).sum(axis=1)
     step = np.abs(z[r, c + 1] - z[r, c]) + np.abs(z[r + 1, c] - z[r, c])
     moving = speed * step > 1e-9 * np.nansum(np.abs(values[r, c]), axis=1)
     broken = moving & (mismatch > bend + 1e-3 * speed)
-    if broken.sum() > 0.6 * max((speed > 0).sum(), 1):
+    if broken.sum() > 0.6 * max((speed > 0).sum(), 3):
         warnings.warn(
             "The source is not analytic in alpha: it breaks the Cauchy-Riemann equations over the "
             "whole grid, as conj(), abs(), .real and .imag do. Modes are joined by continuity "

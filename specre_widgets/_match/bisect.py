@@ -14,6 +14,7 @@ from .merge import merge
 
 _CONTEXT = 3  # edges kept on each side, for the stencils
 _DEPTH = 26
+_JUMP_DEPTH = 10
 _SOLVES_PER_EDGE = 400
 
 
@@ -45,6 +46,7 @@ class Bisector:
             return
 
         fine, place = _insert(chain, edges, values)
+        fine.final = chain.final or depth >= _JUMP_DEPTH
         self._decide(fine)
         first = place[edges]
         follow = np.zeros((len(fine), fine.n + 1), bool)
@@ -130,6 +132,7 @@ def _insert(chain: Chain, edges: Index, values: Complex) -> tuple[Chain, Index]:
     live[place[joined]] = live[middle] = True
 
     fine = Chain(z, w, live, chain.scales)
+    fine.least_kink = min(chain.least_kink, fine.least_kink) / 2  # a true kink halves too
     links = np.full((len(joined), n), -1, np.intp)
     links[:, : chain.n] = chain.to[joined, :-1]
     fine.relink(place[joined], links)

@@ -33,7 +33,7 @@ def gaps(values: Complex) -> Real:
 
 def pick(table: Array, rows: Index, columns: Index) -> Array:
     """``table[rows, columns]``, quickly. Column -1 gives the padding that ends every row."""
-    return table.ravel().take(rows * table.shape[1] + columns, mode="wrap")
+    return np.asarray(table.ravel().take(rows * table.shape[1] + columns, mode="wrap"))
 
 
 def ratio(top: Array, bottom: Array) -> Array:
@@ -89,8 +89,10 @@ class Chain:
         """The edges whose links may be changed. The others only give context."""
         self.other: Index | None = None
         """On a grid: the node that stands for the same point in the line across this one."""
-        self.jitter = 0.0
-        """The size of a second difference that is ordinary for this data."""
+        self.final = True
+        """Whether a jump is to be believed: there is no finer look, or it has had one."""
+        self.least_kink = 1e-10 * scales.size
+        """A bend up to this size is put down to noise."""
 
     def __len__(self) -> int:
         return len(self.z)

@@ -6,6 +6,7 @@ from .._types import Complex, Index, Mask, Real
 from .chain import Chain, blocks, ratio
 from .matching import Reason
 from .nearest import SKEW, assign
+from .screen import Motion
 from .verify import verify
 
 _HISTORY = 5
@@ -44,6 +45,11 @@ def _attempt(chain: Chain, edges: Index, way: int) -> Mask:
     for front in np.split(ordered[by_depth], np.flatnonzero(np.diff(depth[by_depth])) + 1):
         for part in blocks(len(front), chain.n**2):
             _step(chain, front[part], way)
+
+    if chain.final and not chain.scales.complete:
+        # One mode has ended and another begun, and the count happens to be the same.
+        ended = Motion(chain, near).jumps() & chain.doubt(near)
+        chain.relink(near, np.where(ended, -1, chain.to[near, :-1]))
 
     better = np.zeros(len(chain), bool)
     changed = near[(chain.to[near] != before[0][near]).any(axis=1)]

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from .._types import Complex, Index, Real
+from .._types import Complex, Index, Mask, Real
 from .chain import Chain, blocks, pick
 
 # A step exactly through a branch point turns a pair by a right angle, and both assignments cost
@@ -29,7 +29,7 @@ def assign(cost: Real) -> Index:
     """The cheapest links for a stack of cost tables. Rows and columns of NaN are left out."""
     to = np.full(cost.shape[:2], -1, np.intp)
     known = ~np.isnan(cost)
-    whole = known.all(axis=(1, 2))
+    whole = np.asarray(known.all(axis=(1, 2)))
     for k, table in enumerate(cost):
         if whole[k]:
             rows, columns = linear_sum_assignment(table)
@@ -41,7 +41,7 @@ def assign(cost: Real) -> Index:
     return to
 
 
-def _clear_cases(chain: Chain, edges: Index) -> tuple[Index, Index]:
+def _clear_cases(chain: Chain, edges: Index) -> tuple[Index, Mask]:
     """Nearest neighbours, and the edges at which they are beyond dispute."""
     a, b, gap = chain.w[edges, :-1], chain.w[edges + 1, :-1], chain.gap[edges + 1, :-1]
     absent = np.isnan(a)

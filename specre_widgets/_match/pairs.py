@@ -32,8 +32,6 @@ class Verdicts:
     """Finite where the pair's links should be exchanged; the lower, the surer."""
     blur: Real
     """The widest gap that an unresolved crossing could hide."""
-    extent: Real
-    """The largest distance between the two at the edge and the nodes next to it."""
 
 
 def examine(chain: Chain, edge: Index, i: Index, j: Index, same: float) -> Verdicts:
@@ -50,7 +48,6 @@ def examine(chain: Chain, edge: Index, i: Index, j: Index, same: float) -> Verdi
         np.full(len(edge), Reason.UNKNOWN, np.uint8),
         np.full(len(edge), np.inf),
         np.zeros(len(edge)),
-        extent,
     )
     verdicts.reason[extent <= np.maximum(same, 1e-11 * size)] = Reason.REPEATED
 
@@ -150,4 +147,4 @@ def _meeting(
     wrong = enough & (_SMOOTHER * swapped < kept) & (reason != Reason.CROSSING)
     verdicts.reason[at] = reason
     verdicts.blur[at] = np.where(reason == Reason.UNRESOLVED, blur, 0)
-    verdicts.swap[at[wrong]] = (swapped / kept)[wrong] + 1e-300
+    verdicts.swap[at[wrong]] = swapped[wrong] / kept[wrong] + 1e-300

@@ -128,7 +128,8 @@ class _Lines:
             )
         guess(chain, np.flatnonzero(live & ~chain.active))  # steps of no length
         if not spectrum.complete:
-            chain.jitter = _jitter(chain)
+            chain.least_kink += _jitter(chain)
+        chain.final = spectrum.probe is None or spectrum.target is not None
         self.chain = chain
 
     def _lay_out(self, table: Array) -> Array:
@@ -170,5 +171,5 @@ def _jitter(chain: Chain) -> float:
         return 0.0
     guess(chain, chain.around(edges, 1))
     motion = Motion(chain, edges)
-    bends = motion.bends()[~np.isnan(motion.moves[1])]
+    bends = np.abs(motion.bends()).sum(axis=0)[~np.isnan(motion.moves[1])]
     return 3 * float(np.median(bends)) if len(bends) else 0.0

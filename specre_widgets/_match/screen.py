@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._types import Index, Mask, Real
+from .._types import Complex, Index, Mask
 from .chain import Chain, blocks, pick, ratio
 
 _ROOM = 2.0  # a pair is out of danger if this many steps' worth of motion cannot close its gap
@@ -50,20 +50,31 @@ class Motion:
         row, i, j = np.concatenate(found, axis=1)
         return row, i, j
 
-    def bends(self) -> Real:
-        """How far each mode's step departs from the steps before and after it."""
-        change = np.abs(np.diff(self.moves, axis=0))
-        return np.asarray(np.fmax(change[0], 0) + np.fmax(change[1], 0))
+    def bends(self) -> Complex:
+        """How each mode's step differs from the one before, and the next one from it."""
+        change = np.diff(self.moves, axis=0)
+        change[np.isnan(change)] = 0
+        return change
 
-    def kinks(self, excused: Real) -> Mask:
-        """The modes that jump or turn a corner by more than ``excused``.
+    def kinks(self, rows: Index, firsts: Index, seconds: Index) -> Mask:
+        """The modes that jump or turn a corner, given the close pairs.
 
-        An analytic mode bends about as much next to an edge as on it. One that leaves a window of
-        the spectrum, and is replaced by another, does not.
+        An analytic mode bends about as much next to an edge as on it, unless it is turned by a
+        close partner, which then bends the other way. One that leaves a window of the spectrum and
+        is replaced by another does not, and nor does one that passes through infinity.
         """
-        chain, bend = self.chain, self.bends()
-        floor = np.maximum(excused, chain.jitter + 1e-10 * chain.scales.size)
-        row, slot = np.nonzero((bend > floor) & (bend > 0.1 * np.abs(self.moves[1])))
+        chain, change = self.chain, self.bends()
+        bend = np.abs(change).sum(axis=0)
+        floor = np.maximum(0.1 * np.abs(self.moves[1]), chain.least_kink)
+        suspect = bend > floor
+        paired, shared, together = np.zeros(bend.shape, bool), bend.copy(), change.copy()
+        for i, j in ((firsts, seconds), (seconds, firsts)):
+            paired[rows, i] = True
+            np.minimum.at(shared, (rows, i), np.abs(change[:, rows, i] + change[:, rows, j]).sum(0))
+            np.add.at(together, (slice(None), rows, i), change[:, rows, j])
+        suspect &= np.minimum(shared, np.abs(together).sum(axis=0)) > 0.6 * bend
+        # With the whole spectrum in hand, a lone mode that turns a corner is still the same mode.
+        row, slot = np.nonzero(suspect & paired if chain.scales.complete else suspect)
         edge = self.edges[row]
         z = chain.points(edge, 3, 4)
         slope = ratio(np.diff(chain.track(edge, slot, 3, 4), axis=0), np.diff(z, axis=0))
@@ -74,5 +85,14 @@ class Motion:
         outer = (curvature * np.maximum(span / length[3], 1) ** 2)[[0, 1, 4, 5]]
         count = (~np.isnan(outer)).sum(axis=0)
         kinked = np.zeros(bend.shape, bool)
-        kinked[row, slot] = inner * count > 8 * np.nansum(outer, axis=0)
+        calmer = np.fmin(outer[:2].mean(axis=0), outer[2:].mean(axis=0))  # the other may kink too
+        kinked[row, slot] = (inner * count > 8 * np.nansum(outer, axis=0)) | (inner > 40 * calmer)
         return kinked
+
+    def jumps(self) -> Mask:
+        """The few modes that cross a good part of the spectrum in one step, and are slow beside it."""
+        move, raw = np.abs(self.moves), np.abs(np.diff(self.values, axis=0))
+        beside = np.fmax.reduce([move[0], move[2], raw[0], raw[2]])
+        jumped = move[1] > np.maximum(10 * beside, 0.1 * self.chain.scales.spread)
+        count = (~np.isnan(move[1])).sum(axis=1, keepdims=True)
+        return np.asarray(jumped & (2 * jumped.sum(axis=1, keepdims=True) <= count))

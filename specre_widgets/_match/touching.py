@@ -79,7 +79,7 @@ def _meeting(
     apart = np.abs(w[:, :, None] - w[:, None, :])
     close = apart[0] < 0.05 * np.fmax.reduce(apart[1:], axis=0)
     close &= apart[0] < scales.resolution(close.sum(axis=1) + 1)
-    return slots[close.any(axis=0)]
+    return np.asarray(slots[close.any(axis=0)])
 
 
 def _go_round(

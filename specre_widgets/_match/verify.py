@@ -34,7 +34,7 @@ def judge(chain: Chain, edges: Index, same: float = 0.0) -> _Swaps:
         motion = Motion(chain, edges[part])
         shape = motion.reach.shape
         reason, repeated = np.zeros(shape, np.uint8), np.zeros(shape, bool)
-        blur, excused = np.zeros(shape), np.zeros(shape)
+        blur = np.zeros(shape)
         rival = np.tile(np.arange(chain.n), (shape[0], 1))
         rows, firsts, seconds = motion.close_pairs()
         for few in blocks(len(rows), 16):
@@ -47,11 +47,10 @@ def judge(chain: Chain, edges: Index, same: float = 0.0) -> _Swaps:
             for at in ((row, i), (row, j)):
                 np.maximum.at(reason, at, verdicts.reason)
                 np.maximum.at(blur, at, verdicts.blur)
-                np.fmax.at(excused, at, 2 * verdicts.extent)
                 np.minimum.at(rival, at, lower)
                 np.logical_or.at(repeated, at, verdicts.reason == Reason.REPEATED)
-        if not chain.scales.complete:
-            reason[motion.kinks(excused) & (reason < Reason.KINK)] = Reason.KINK
+        if len(rows) or not chain.scales.complete:
+            reason[motion.kinks(rows, firsts, seconds) & (reason < Reason.KINK)] = Reason.KINK
         chain.rival[motion.edges, :-1] = rival
         chain.reason[motion.edges, :-1] = reason
         chain.blur[motion.edges, :-1] = blur

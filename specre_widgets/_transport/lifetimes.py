@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import connected_components
 
 from .._match.links import invert
 from .._match.matching import Matching
-from .._types import Complex, Index, Mask
+from .._types import Array, Complex, Index, Mask
 from .fences import Fences
 from .tree import Point, Tree
 
@@ -118,7 +118,7 @@ def _bridges(to: Index, z: Complex, w: Complex) -> Iterator[tuple[int, int]]:
 class _Pieces:
     """Disjoint sets of (point, slot) nodes, none of which holds a point twice."""
 
-    def __init__(self, of: Index, exists: Mask, n: int) -> None:
+    def __init__(self, of: Array, exists: Mask, n: int) -> None:
         self.of, self._n = of, n
         nodes = np.flatnonzero(exists)
         self._nodes = nodes[np.argsort(of[nodes], kind="stable")]

@@ -105,7 +105,7 @@ def snap(start: complex | None, alpha: Complex, values: Complex, ranking: Rankin
             # Modes that are repeated everywhere meet at every point, so the fewest will do.
             if fewest and (count := _meetings(flat[point], ranking)) < fewest:
                 best, fewest = point, count
-    return divmod(best, alpha.shape[1])
+    return divmod(best, int(alpha.shape[1]))
 
 
 def _meetings(values: Complex, ranking: Ranking) -> float:

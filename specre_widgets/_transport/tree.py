@@ -23,9 +23,8 @@ class Tree:
     def parent(self) -> Index:
         """The flat index of each point's predecessor; a root is its own."""
         columns = self.came.shape[1]
-        return (
-            np.arange(self.came.size) + np.array([0, -1, 1, -columns, columns])[self.came.ravel()]
-        )
+        offsets = np.array([0, -1, 1, -columns, columns])
+        return np.asarray(np.arange(self.came.size) + offsets[self.came.ravel()])
 
     def gather(self, steps: Array) -> tuple[Array, Index]:
         """The sum of ``steps`` (one row for each point) from the root, and that root."""

@@ -1,0 +1,122 @@
+"""Close calls, against closed forms."""
+
+import numpy as np
+import pytest
+
+import specre_widgets as sw
+from tests.benchmarks.accuracy import score_result
+from tests.benchmarks.truth import avoided_crossing, crossing, hide, jumble
+
+PATH = np.linspace(-1, 1, 21)
+GRID = sw.grid(re=(-0.5, 0.5, 11), im=(-0.5, 0.5, 11))
+
+
+def columns(*modes):
+    return np.stack(np.broadcast_arrays(*modes), axis=-1)
+
+
+def assert_same_modes(result, exact, atol=1e-9):
+    """Equal to ``exact`` but for the numbering of the modes."""
+    found, exact = (table.reshape(-1, table.shape[-1]) for table in (result.values, exact))
+    error = np.abs(found[:, :, None] - exact[:, None, :]).max(axis=0)
+    assert error.min(axis=0).max() < atol
+    assert error.min(axis=1).max() < atol
+
+
+@pytest.mark.parametrize("alpha", [PATH, GRID], ids=["path", "grid"])
+@pytest.mark.parametrize("at", [0.1, 0.15, 0.193])
+@pytest.mark.parametrize("count", [2, 3, 4, 5])
+def test_defective_crossings_are_carried_through(count, at, alpha):
+    for real in (True, False):
+        problem = crossing(alpha, at, count, [count, real], defective=True, real=real)
+        for source in (problem.source, problem.jumbled(0).source):
+            assert score_result(sw.sort(source, alpha), problem.truth).wrong == 0
+
+
+@pytest.mark.parametrize("gap", [1e-3, 1e-6])
+def test_an_avoided_crossing_is_resolved_by_a_function_and_never_silently_missed_in_samples(gap):
+    problem = avoided_crossing(PATH, 0.237, gap, 5)
+    solved = score_result(sw.sort(problem.source, PATH), problem.truth)
+    assert (solved.wrong, solved.flagged) == (0, 0)
+    assert score_result(sw.sort(problem.jumbled(1).source, PATH), problem.truth).silent == 0
+
+
+@pytest.mark.parametrize("power", [1, 2, 3])
+@pytest.mark.parametrize("start", [-1, 0, 1])
+def test_modes_that_touch_are_not_swapped(power, start):
+    exact = columns(PATH**power, -(PATH**power))
+    result = sw.sort(jumble(exact, 0), PATH, start=start)
+    assert_same_modes(result, exact)
+    assert not result.uncertain.any()
+    assert abs(result.start - start) == pytest.approx(0.1 * (start == 0))
+
+
+def test_the_lines_of_a_grid_agree_where_modes_meet_on_a_point():
+    exact = columns(GRID, -GRID, 1j * GRID + GRID**2)
+    for seed in range(5):
+        result = sw.sort(jumble(exact, seed), GRID, start=0.3)
+        for swept in (result, result.resort(start=-0.3j, sweep="vertical")):
+            assert_same_modes(swept, exact)
+            assert swept.cuts == []
+            assert not swept.uncertain.any()
+
+
+def test_a_fast_mode_passes_through_a_ladder():
+    exact = columns(*np.linspace(-1, 1, 15) + 0.013, 4.1 * PATH)
+    assert_same_modes(sw.sort(jumble(exact, 0), PATH), exact)
+
+
+def test_a_close_pair_keeps_its_order_while_both_move_far():
+    exact = columns(5 * np.sin(PATH), 5 * np.sin(PATH) + 1e-6 * np.exp(2j * PATH))
+    result = sw.sort(jumble(exact, 0), PATH)
+    assert_same_modes(result, exact, atol=1e-12)
+    assert not result.uncertain.any()
+
+
+@pytest.mark.parametrize("points", [30, 31])
+def test_a_step_through_a_branch_point_loses_no_mode_and_says_so(points):
+    gain = np.linspace(0, 3, points)
+    result = sw.sort(lambda k: np.roots([1, 2, k]), gain)
+    assert np.allclose(result.values.sum(axis=1), -2)
+    assert np.allclose(result.values.prod(axis=1), gain)
+    flagged = gain[result.uncertain.any(axis=1)]
+    assert len(flagged)
+    assert np.abs(flagged - 1).max() < 0.11
+
+
+def test_modes_repeated_everywhere_give_equal_copies_and_no_flag():
+    def block(alpha):
+        return np.array([[alpha, 0.3], [0.3, -alpha]])
+
+    source = hide(lambda alpha: np.kron(np.eye(2), block(alpha)), 4, 0)
+    result = sw.sort(source, PATH)
+    assert np.allclose(result.values, np.hypot(PATH, 0.3)[:, None] * [-1, -1, 1, 1])
+    assert not result.uncertain.any()
+
+
+def test_a_repeated_jordan_block_is_not_flagged():
+    source = hide(lambda a: np.array([[a, 0.1, 0], [0, a, 0], [0, 0, 3 + a]]), 3, 0, condition=2)
+    result = sw.sort(source, PATH)
+    assert np.allclose(np.sort(result.values.real), columns(PATH, PATH, 3 + PATH), atol=1e-6)
+    assert not result.uncertain.any()
+
+
+def test_modes_that_are_equal_over_a_stretch_are_doubted_where_they_part():
+    split = np.maximum(np.abs(PATH) - 0.4, 0) ** 3
+    result = sw.sort(columns(PATH + split, PATH - split), PATH)
+    assert result.uncertain[PATH > 0].any(axis=0).all()
+
+
+def test_a_function_that_fails_between_the_points_leaves_a_flag_and_a_warning():
+    table = {alpha: np.array([1, -1]) * np.hypot(np.sin(3 * alpha - 0.1), 1e-4) for alpha in PATH}
+    with pytest.warns(RuntimeWarning, match="between the given points"):
+        result = sw.sort(table.__getitem__, PATH)
+    assert result.uncertain.any()
+
+
+def test_the_chosen_stencil_decides_what_no_test_settles():
+    # Two points to a column and three to a row are too few for the tests, but not for the residue.
+    alpha = sw.grid(re=(-0.15, 0.05, 3), im=(0, 0.001, 2))
+    exact = columns(np.sin(9 * alpha) + alpha**2, -np.sin(5 * alpha))
+    result = sw.sort(jumble(exact, 0), alpha, stencil="L")
+    assert_same_modes(result, exact)
