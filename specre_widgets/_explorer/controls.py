@@ -37,7 +37,9 @@ class Controls:
             "sweep": widgets.Dropdown(description="Sweep", options=["horizontal", "vertical"]),
             "method": widgets.Dropdown(description="Method", options=choices(METHODS)),
             "mode": widgets.Dropdown(description="Mode"),
-            "color": widgets.Dropdown(description="Colour", options=choices(QUANTITIES)),
+            "color": widgets.Dropdown(
+                description="Colour", options=choices(QUANTITIES | {"residue": "residue F"})
+            ),
             "unsorted": widgets.Checkbox(
                 description="unsorted",
                 indent=False,

@@ -56,9 +56,10 @@ class Drawer:
             try:
                 self._view = self._open.view()
             except InputError as error:  # this panel's trouble need not stop the others
-                self._view = View(Scene(), Overlay(), str(error), failed=True)
+                self._view = View(Scene(), Overlay(), str(error), "error")
             self._canvas.show(self._view.scene, problem=problem + self._view.subject)
-            self._note.value = text(self._view.note, "error" if self._view.failed else "note")
+            self._note.value = text(self._view.note, self._view.kind)
+            self._note.layout.order = "1" if self._view.kind == "note" else None
         return self._view.overlay
 
     def close(self) -> None:

@@ -14,6 +14,7 @@ import numpy as np
 from .._errors import InputError
 from .._show import style
 from .._show.geometry import geometry
+from .._show.look import Look
 from .._show.overview import overview, summary
 from .._show.scene import Sketch
 from . import cut_handles, lifetime
@@ -125,7 +126,7 @@ class Interface:
         """Go over to another problem, once it is solved."""
         self.worker.submit(
             lambda report: problem.first(values, report),
-            self._finishing(lambda result: self.explorer._adopt(result, values, problem)),
+            self._finishing(lambda result: self.explorer._adopt(result, values, problem, Look())),
         )
 
     def close(self) -> None:

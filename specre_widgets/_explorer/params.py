@@ -49,7 +49,9 @@ class Parameter:
         if whole:
             return widgets.IntSlider(min=low, max=high, step=step[0] if step else 1, **common)
         size = step[0] if step else 10 ** math.floor(math.log10((high - low) / 50))
-        return widgets.FloatSlider(min=low, max=high, step=size, readout_format=".6~g", **common)
+        decimals = len(np.format_float_positional(float(size), precision=12).partition(".")[2])
+        readout = f".{decimals}f" if 1e-5 <= size < 1e5 else ".3g"
+        return widgets.FloatSlider(min=low, max=high, step=size, readout_format=readout, **common)
 
 
 def parse_params(source: Any, params: Any) -> tuple[list[Parameter], dict[str, Any]]:

@@ -68,36 +68,36 @@ def filled(scene: Scene) -> Any:
 def _figure(plot: Plot, x_range: Any, y_range: Any) -> Any:
     along = "both" if plot.y_label else "width"
     pan = models.PanTool(dimensions=along)
-    wheel = models.WheelZoomTool(dimensions=along, visible=False)
+    wheel = models.WheelZoomTool(dimensions=along)
     fig: Any = figure(
         name=plot.name,
         title=plot.title,
         x_range=x_range,
         y_range=y_range,
         x_axis_type="log" if plot.log_x else "linear",
-        tools=[pan, models.BoxZoomTool(match_aspect=plot.equal), wheel, models.ResetTool()],
-        toolbar_location="above" if plot.title else None,
-        sizing_mode="stretch_width",
-        height=plot.height,
+        tools=[pan, wheel],
+        toolbar_location=None,  # the page has buttons of its own, which fit in less room
+        sizing_mode="stretch_both",
         min_border_left=68,
         min_border_right=14,
+        min_border_top=28 if plot.title else 5,
         background_fill_color=None,
         border_fill_color=None,
-        outline_line_color=_THEME["faint"] if plot.y_label else None,
+        outline_line_color=None,
         lod_threshold=None,
     )
     fig.toolbar.update(logo=None, active_drag=pan, active_scroll=wheel)
-    fig.title.update(text_font=_FONT, text_font_size="14px", text_color=_THEME["ink"])
+    fig.title.update(text_font=_FONT, text_font_size="14px", text_color=_THEME["ink"], standoff=10)
     fig.title.visible = bool(plot.title)
     for grid in fig.grid:
         grid.update(grid_line_color=_THEME["faint"], visible=bool(plot.y_label))
     for axis, label in ((fig.xaxis[0], plot.x_label), (fig.yaxis[0], plot.y_label)):
         axis.update(axis_label=label, visible=bool(label), axis_label_text_font_style="normal")
         axis.update(axis_label_text_font=_FONT, axis_label_text_font_size="14px")
-        axis.update(axis_label_text_color=_THEME["ink"], axis_line_color=None)
+        axis.update(axis_label_text_color=_THEME["ink"], axis_line_color=_THEME["muted"])
         axis.update(minor_tick_line_color=None, major_tick_line_color=_THEME["muted"])
         axis.update(major_tick_in=0, major_tick_out=4, **_tick_labels())
-        axis.ticker.desired_num_ticks = 5 if plot.height > 250 or axis is fig.xaxis[0] else 4
+        axis.ticker.desired_num_ticks = 5
         if not (plot.log_x and axis is fig.xaxis[0]):
             axis.formatter = _formatter()
     mapper = models.LinearColorMapper(palette=[LIGHT, DARK], low=0, high=1, nan_color=CLEAR)
@@ -157,6 +157,8 @@ def _formatter() -> Any:
 def _fill(fig: Any, plot: Plot) -> None:
     height = plot.height - 30 * bool(plot.title) - 55 * bool(plot.x_label)
     fig.update(sizing_mode=None, frame_width=_FRAME_WIDTH, frame_height=height, height=None)
+    fig.add_tools(models.BoxZoomTool(match_aspect=plot.equal), models.ResetTool())
+    fig.toolbar_location = "above" if plot.title else None
     fig.update(width=None, background_fill_color=LIGHT, border_fill_color=LIGHT)
     box: Box = plot.box.widened(_FRAME_WIDTH / height) if plot.equal else plot.box
     fig.x_range.update(start=box.left, end=box.right)

@@ -10,9 +10,9 @@ import numpy as np
 from .._types import Complex, Mask
 from . import marks, style
 from .alpha_plane import alpha_plane
-from .geometry import as_grid, geometry, samples, spread
+from .geometry import GAP, as_grid, geometry, joined, samples, spread
 from .look import Look
-from .omega_plane import omega_plane
+from .omega_plane import MOST_MODES, omega_plane
 from .scene import Key, Overlay, Plot, Scene, Sketch
 from .slices import line_plots
 
@@ -35,7 +35,7 @@ def verdict(first: ModeMap, second: ModeMap, mode: int) -> str:
     total = int(np.isfinite(first.alpha).sum())
     if not points:
         return f"They agree at all {total:,} points."
-    return f"They disagree at {points:,} of {total:,} points; in mode {mode} at {own:,}."
+    return f"They disagree at {points:,} of {total:,} points (mode {mode}: {own:,})."
 
 
 def comparison(first: ModeMap, second: ModeMap, look: Look, plane: str) -> Scene:
@@ -54,32 +54,39 @@ def comparison(first: ModeMap, second: ModeMap, look: Look, plane: str) -> Scene
     right.box, right.equal = left.box, left.equal
     if left.field and right.field:  # a colour must mean the same on both sides
         right.field = replace(right.field, low=left.field.low, high=left.field.high)
-    legend = [*marks.mode_keys(first, look.mode), Key("they disagree", marker="square")]
+    band, square = (
+        Key("they disagree", "#8b949e60", width=11),
+        Key("they disagree", marker="square"),
+    )
+    legend = [*marks.mode_keys(first, look.mode), band if geometry(first).is_path else square]
     found = {"first": samples(first), "second": samples(second)}
     return Scene([[left], [right]], legend, samples=found, mode=look.mode)
 
 
 def _marked(result: ModeMap, look: Look, plane: str, differ: Mask) -> Plot:
-    shape, values = geometry(result), as_grid(result, result.values)
-    own = differ[..., look.mode]
+    shape, values, under = geometry(result), as_grid(result, result.values), Sketch()
     if plane == "omega":
-        plot = omega_plane(result, look, Overlay())
-        _squares(plot.sketch, values[differ] if shape.is_path else values[own, look.mode], "ink")
+        plot, places = omega_plane(result, look, Overlay()), values
     elif shape.is_real:
         plot = line_plots(result, look, Overlay())[0]
-        _squares(plot.sketch, (shape.alpha.real[..., None] + 1j * values.real)[differ], "ink")
+        places = shape.alpha.real[..., None] + 1j * values.real
     else:
         plot = alpha_plane(result, look, Overlay())[0]
-        ink = "ink" if shape.is_path else style.DARK
-        _squares(plot.sketch, shape.alpha[differ.any(axis=-1) & ~own], ink, 0.25)
-        _squares(plot.sketch, shape.alpha[own], ink)
-    return plot
+        places = np.broadcast_to(shape.alpha[..., None], values.shape)
+    if shape.is_path:  # a band under each stretch, and a square where it begins
+        band = np.where(differ, places, GAP)[0, shape.columns]
+        under.line(joined(band.T[:MOST_MODES]), "muted", 11, 0.3)
+        _squares(under, places[differ & np.diff(differ, axis=1, prepend=False)], "ink")
+    else:
+        own, ink = differ[..., look.mode], "ink" if plane == "omega" else style.DARK
+        if plane == "alpha":
+            _squares(under, shape.alpha[differ.any(axis=-1) & ~own], ink, 0.3)
+        _squares(under, places[own, look.mode], ink)
+    under.add(plot.sketch)
+    return replace(plot, sketch=under)
 
 
-def _squares(sketch: Sketch, z: Complex, color: str, opacity: float = 0.8) -> None:
-    """Open squares, under the marks that the plot already has."""
-    under = Sketch()
-    size = 5 if z.size < 600 else 2.5
+def _squares(sketch: Sketch, z: Complex, color: str, opacity: float = 0.9) -> None:
+    size = 6 if z.size < 200 else 2
     z = z[spread(z.size, _MOST_MARKS)]
-    under.mark(z, "square", size, fill=style.CLEAR, color=color, width=1, opacity=opacity)
-    sketch.points = {key: under.points[key] + column for key, column in sketch.points.items()}
+    sketch.mark(z, "square", size, fill=style.CLEAR, color=color, width=1, opacity=opacity)

@@ -20,7 +20,7 @@ QUANTITIES = {
     "imag": "Im ω",
     "abs": "|ω|",
     "phase": "arg ω",
-    "residue": "log₁₀ residue",
+    "residue": "log₁₀ F",
 }
 
 

@@ -77,11 +77,12 @@ def _stencil_plot(result: ModeMap, report: StepReport) -> Plot:
         if name in report.points:
             known = marker == "circle"
             sketch.mark(report.points[name], marker, 13, fill=color if known else "paper")
-            dx, dy = (0, 17) if result.sweep == "horizontal" or shape.is_path else (30, 0)
-            if name == "across":
-                dx, dy = 12, -12
+            # Each label lies beyond its point, and the pivot's opposite the arm across.
+            away = report.points[name] - pivot or pivot - report.points.get("across", pivot + 1j)
+            away /= abs(away)
+            dx, dy = away.real * (12 + 4 * len(text)), -away.imag * 17
             sketch.label(report.points[name], text, dx=dx, dy=dy)
-    reach = 1.7 * max(abs(z - pivot) for z in report.points.values())
+    reach = 2 * max(abs(z - pivot) for z in report.points.values())
     box = Box.around([pivot - reach * (1 + 1j), pivot + reach * (1 + 1j)], 0)
     title = f"{report.stencil} stencil"
     return Plot("stencil", "alpha", title, "Re α", "Im α", box, sketch, _HEIGHT, equal=True)

@@ -26,12 +26,22 @@ def traced(result: ModeMap, loop: Complex) -> tuple[Overlay, str]:
     overlay.alpha.mark(loop[0], "square", 9, fill=style.DARK, color=style.LIGHT)
     modes = range(min(values.shape[1], MOST_MODES))
     for mode in modes:
-        overlay.omega.line(values[:, mode], style.mode_color(mode), 3, dash=style.mode_dash(mode))
+        overlay.omega.line(
+            _smoothed(values[:, mode]), style.mode_color(mode), 3, dash=style.mode_dash(mode)
+        )
     for mode in modes:
         marks.badge(overlay.omega, values[0, mode], mode)
     area = np.sum(closed[:-1].conj() * closed[1:]).imag
     way = "anticlockwise" if area > 0 else "clockwise"
     return overlay, f"Once round, {way}: {cycle_notation(permutation.tolist())}"
+
+
+def _smoothed(path: Complex) -> Complex:
+    """The loop is walked along the edges of the grid; its staircase is not the modes' doing."""
+    path = path.copy()
+    for _ in range(min(len(path) // 16, 6)):
+        path[1:-1] = (path[:-2] + 2 * path[1:-1] + path[2:]) / 4
+    return path
 
 
 def cycle_notation(permutation: Sequence[int]) -> str:

@@ -35,8 +35,8 @@ def omega_plane(result: ModeMap, look: Look, overlay: Overlay) -> Plot:
             sketch.line(omega[0, shape.columns], color, width, strength, style.mode_dash(mode))
         else:
             lines = 21 if chosen else 11 if len(modes) <= 8 else 3
-            opacity = strength * (0.9 if chosen else 0.4)
-            sketch.line(_mesh(result, omega, mode, lines), color, 1, opacity)
+            opacity = strength * (0.95 if chosen else 0.55 if len(modes) <= 8 else 0.3)
+            sketch.line(_mesh(result, omega, mode, lines), color, 1.3 if chosen else 1, opacity)
     doubt = as_grid(result, result.uncertain)
     if doubt.any():
         own = slice(None) if shape.is_path else look.mode
@@ -47,9 +47,10 @@ def omega_plane(result: ModeMap, look: Look, overlay: Overlay) -> Plot:
         for mode in modes:
             marks.badge(sketch, values[result._start_index][mode], mode)
     sketch.add(overlay.omega)
-    title = "ω-plane" if shape.is_path else "ω-plane: images of the grid lines"
+    title = "ω-plane" if shape.is_path else "ω-plane: the grid's image"
     plot = Plot("omega-plane", "omega", title, "Re ω", "Im ω", box, sketch)
-    plot.equal = 0.25 < box.aspect < 4  # then right angles of the grid stay right angles
+    # With equal units, the right angles of a grid stay right angles.
+    plot.equal = 0.7 < box.aspect < 1.5 if shape.is_path else 0.25 < box.aspect < 4
     if look.unsorted:
         plot.cloud = unsorted(result)[1].ravel()
     return plot

@@ -41,7 +41,7 @@ def _row(result: ModeMap, record: DoubleRoot | Cusp) -> Row:
         ", ".join(map(str, modes)),
         _to_error(record.alpha, record.error),
         style.number(record.omega, 6),
-        f"{record.error:.0e}".replace("e-0", "e-").replace("-", "−") if record.error else "0",
+        style.number(record.error, 1),
     )
     return Row(cells, _close_up(result, record, modes), strong=[0])
 

@@ -54,6 +54,7 @@ def line_plots(result: ModeMap, look: Look, overlay: Overlay, vertical: bool = F
     """The plot of Re omega and that of Im omega."""
     shape, points = geometry(result), line_through_start(result, vertical)
     position, x_label = abscissa(shape.alpha.ravel()[points])
+    x_label = "α" if shape.is_real else x_label
     values = result.values.reshape(shape.alpha.size, -1)[points]
     doubt = result.uncertain.reshape(shape.alpha.size, -1)
     start = int(

@@ -17,6 +17,7 @@ THEMES = {
     "light": {"ink": "#1f2328", "muted": "#656d76", "faint": "#e4e7eb", "paper": "#ffffff"},
     "dark": {"ink": "#e6edf3", "muted": "#a0a8b1", "faint": "#33383f", "paper": "#111111"},
 }
+THEMES["dark"][_COLORS[0]] = "#2b8fe0"  # the same blue, lifted off the black
 
 # The coloured field is light in both themes, so what is drawn on it does not follow them.
 DARK = "#15181c"
@@ -55,14 +56,15 @@ def number(value: complex, digits: int = 4) -> str:
     if value:
         place = digits - 1 - math.floor(math.log10(abs(value)))
         value = complex(round(value.real, place), round(value.imag, place)) + 0j
-    real, imag = f"{value.real:.{digits}g}", f"{abs(value.imag):.{digits}g}i"
+    shown = max(digits, 5)  # 430 and not 4.3e+02
+    real, imag = f"{value.real:.{shown}g}", f"{abs(value.imag):.{shown}g}i"
     if not value.imag:
         text = real
     elif not value.real:
         text = "-" * (value.imag < 0) + imag
     else:
         text = f"{real} {'-' if value.imag < 0 else '+'} {imag}"
-    return text.replace("-", "−")
+    return text.replace("e-0", "e-").replace("e+0", "e").replace("e+", "e").replace("-", "−")
 
 
 def count(amount: int, noun: str) -> str:

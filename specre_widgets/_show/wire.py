@@ -27,7 +27,9 @@ def web_text(package: str, *names: str) -> str:
 
 
 def stage_script() -> str:
-    return web_text(__package__, "theme.js", "text.js", "hover.js", "plot.js", "stage.js")
+    return web_text(
+        __package__, "theme.js", "text.js", "hover.js", "plot.js", "zoom.js", "stage.js"
+    )
 
 
 def structure(scene: Scene) -> list[list[tuple[Any, ...]]]:
@@ -48,7 +50,10 @@ def document(scene: Scene) -> Parts:
     return {
         "doc": doc.to_json(deferred=False),
         "roots": [root.id for root in doc.roots],
-        "columns": [[plot.name for plot in column] for column in scene.columns],
+        "columns": [
+            [{"name": p.name, "height": p.height, "titled": bool(p.title)} for p in column]
+            for column in scene.columns
+        ],
         "themes": THEMES,
     }
 

@@ -21,7 +21,8 @@ class View:
     scene: Scene = field(default_factory=Scene)
     overlay: Overlay = field(default_factory=Overlay)
     note: str = ""
-    failed: bool = False
+    kind: str = "note"
+    """Or "finding", or "error": these two stand out, and come before the plots."""
     subject: str = ""
     """The user's zoom in the panel lasts until this changes."""
 

@@ -44,4 +44,6 @@ class ComparePanel(Panel):
             self._known = ((first, method, stencil), located(second))
         second = self._known[1]
         scene = comparison(first, second, look, self._plane.value)
-        return View(scene, note=verdict(first, second, look.mode), subject=self._plane.value)
+        return View(
+            scene, note=verdict(first, second, look.mode), kind="finding", subject=self._plane.value
+        )

@@ -6,7 +6,7 @@ from typing import Any
 import ipywidgets as widgets
 
 from ..._show.export import picture
-from ..parts import button, text
+from ..parts import button, row, text
 from ..reproduce import python_call
 from .base import Panel, View
 
@@ -28,7 +28,7 @@ class ExportPanel(Panel):
         pictures = [
             button(kind.upper(), partial(self._save, kind)) for kind in ("pdf", "svg", "png")
         ]
-        return [copy, page, widgets.HBox([self._view, *pictures]), self._code]
+        return [copy, page, row(self._view, *pictures), self._code]
 
     def view(self) -> View:
         self._code.value = text(python_call(self.explorer), "code")

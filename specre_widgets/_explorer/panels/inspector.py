@@ -1,5 +1,6 @@
 """The stencil at one pivot, and the sweep step by step."""
 
+import re
 from typing import Any
 
 import ipywidgets as widgets
@@ -26,6 +27,7 @@ class InspectorPanel(Panel):
 
     def make_controls(self) -> list[Any]:
         self._pivot: complex | None = None
+        self._problem = self.explorer._problem
         self._order: Index = np.zeros((1, 2), dtype=np.intp)
         self._slider = self.watch(widgets.IntSlider(description="Step"), self._go)
         self._play = self.watch(widgets.Play(interval=400, show_repeat=False), self._go)
@@ -38,6 +40,8 @@ class InspectorPanel(Panel):
 
     def view(self) -> View:
         result, shape = self.explorer.result, geometry(self.explorer.result)
+        if self._problem is not self.explorer._problem:
+            self._problem, self._pivot = self.explorer._problem, None
         order = self._order = sweep_order(result)
         # At first, the step after the start: the very first one of a line is always an L.
         pivot = tuple(order[min(1, len(order) - 1)])
@@ -55,7 +59,7 @@ class InspectorPanel(Panel):
         if self._veil.value:
             overlay.reached = self._reached(step)
         where = f"Mode {report.mode} at α = {style.number(report.points['pivot'], 6)}."
-        words = report.explanation.replace("omega", "ω")
+        words = re.sub(r"(?<=\d)j\b", "i", report.explanation).replace("omega", "ω")
         note = f"{where} {words} Click the α-plane for another pivot."
         return View(step_scene(result, report), overlay, note, subject=f"{step} {report.mode}")
 

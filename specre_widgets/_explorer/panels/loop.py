@@ -49,10 +49,10 @@ class LoopPanel(Panel):
             with self.interface.worker.paused():
                 overlay, words = traced(result, self._loop)
         except InputError as error:
-            failure = View(note=str(error), failed=True)
+            failure = View(note=str(error), kind="error")
             failure.overlay.alpha.line(np.append(self._loop, self._loop[0]), style.DARK, dash="3 3")
             return failure
-        return View(overlay=overlay, note=words)
+        return View(overlay=overlay, note=words, kind="finding")
 
     def handle(self, event: Event) -> None:
         points = np.array(event["points"]) @ [1, 1j]

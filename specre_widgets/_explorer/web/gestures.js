@@ -48,8 +48,7 @@ class Gestures {
     const [px, py] = pixel;
     const near = px > left - GRIP && px < right + GRIP && py > top - CLICK && py < bottom + GRIP;
     if (nearest.far <= GRIP && near) return { name: nearest.name, index: nearest.index };
-    const zooming = plot.model.toolbar.gestures.pan.active?.type === "BoxZoomTool";
-    return parts.tool === "loop" && plot.contains(pixel) && !zooming ? { name: "loop" } : null;
+    return parts.tool === "loop" && plot.contains(pixel) ? { name: "loop" } : null;
   }
 
   alphaAt(plot, pixel) {
@@ -59,7 +58,7 @@ class Gestures {
   }
 
   press(plot, event) {
-    if (event.button !== 0) return;
+    if (event.button !== 0 || event.target.closest("button")) return;
     const pixel = plot.pixelOf(event);
     const target = this.target(plot, pixel);
     if (!target && !plot.contains(pixel)) return;

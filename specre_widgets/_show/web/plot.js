@@ -8,7 +8,7 @@ class PlotHandle {
     this.name = name;
     this.element = element;
     element.dataset.plot = name;
-    this.target = make("div", "", element);
+    this.target = make("div", "specre-target", element);
     this.overlay = make("div", "specre-overlay", element);
     this.settings = null;
     this.home = null;
@@ -18,8 +18,17 @@ class PlotHandle {
     this.view = view;
     this.model = view.model;
     for (const size of [this.model.properties.inner_width, this.model.properties.inner_height]) {
-      size.change.connect(() => queueMicrotask(() => this.settings?.equal && this.fit()));
+      size.change.connect(() => queueMicrotask(() => this.resized()));
     }
+    this.resized();
+  }
+
+  resized() {
+    const { width, height } = this.view.frame.bbox;
+    const ticks = (room) => Math.min(Math.max(Math.round(room), 2), 6);
+    this.model.below[0].ticker.desired_num_ticks = ticks(width / 85);
+    this.model.left[0].ticker.desired_num_ticks = ticks(height / 45);
+    if (this.settings?.equal) this.fit();
   }
 
   source(layer) {
@@ -48,11 +57,11 @@ class PlotHandle {
   paint({ ink, muted, faint }) {
     const { model } = this;
     model.title.text_color = ink;
-    if (model.outline_line_color) model.outline_line_color = faint;
     for (const grid of model.center) grid.grid_line_color = faint;
     for (const side of [...model.left, ...model.below, ...model.right]) {
       side.major_label_text_color = muted;
-      if (side.type.endsWith("Axis")) side.setv({ axis_label_text_color: ink, major_tick_line_color: muted });
+      if (!side.type.endsWith("Axis")) continue;
+      side.setv({ axis_label_text_color: ink, major_tick_line_color: muted, axis_line_color: muted });
     }
   }
 
@@ -76,9 +85,6 @@ class PlotHandle {
   // Make the box that holds the data the home view, and go there unless the user has zoomed.
   fit(go = !this.zoomed) {
     this.home = this.widened(this.settings.box);
-    const [left, right, bottom, top] = this.home;
-    this.model.x_range.setv({ reset_start: left, reset_end: right });
-    this.model.y_range.setv({ reset_start: bottom, reset_end: top });
     if (go) this.show(this.home);
   }
 

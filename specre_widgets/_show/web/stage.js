@@ -21,9 +21,10 @@ class Stage {
     Object.assign(this, { Bokeh, group, chooseMode, plots: new Map(), parts: {}, holding: false });
     this.element = make("div", "specre-stage", parent);
     const body = make("div", "specre-body", this.element);
-    this.columns = make("div", "specre-columns", body);
+    const figure = make("div", "specre-figure", body);
+    this.columns = make("div", "specre-columns", figure);
+    this.legend = make("div", "specre-legend", figure);
     this.tables = make("div", "specre-tables", body);
-    this.legend = make("div", "specre-legend", this.element);
     this.life = new AbortController();
     watchTheme(() => this.repaint(), this.life.signal);
     stages.add(this);
@@ -34,11 +35,15 @@ class Stage {
     this.clear();
     this.themes = themes;
     this.theme = themes[isDark(this.element) ? "dark" : "light"];
-    const plots = columns.flatMap((names) => {
+    const plots = columns.flatMap((entries) => {
       const column = make("div", "specre-column", this.columns);
-      return names.map((name) => new PlotHandle(this.Bokeh, name, make("div", "specre-plot", column)));
+      column.style.setProperty("--height", entries.reduce((sum, { height }) => sum + height, 0));
+      return entries.map(({ name, height, titled }) => {
+        const plot = new PlotHandle(this.Bokeh, name, make("div", "specre-plot", column));
+        plot.element.style.flex = height < 100 ? `0 0 ${height}px` : `1 1 ${height}px`;
+        return Object.assign(plot, { titled });
+      });
     });
-    this.columns.style.flexGrow = columns.length;
     if (plots.length) {
       const targets = Object.fromEntries(roots.map((id, i) => [id, plots[i].target]));
       const item = { docid: "doc", root_ids: roots, roots: targets };
@@ -51,6 +56,7 @@ class Stage {
     for (const plot of plots) {
       this.plots.set(plot.name, plot);
       plot.paint(this.theme);
+      addZoom(plot, () => this.home(plot));
       plot.element.addEventListener("pointermove", (event) => this.hoverAt(plot, event));
       plot.element.addEventListener("pointerleave", () => this.hoverAt(plot, null));
       plot.element.addEventListener("wheel", () => this.hoverAt(plot, null), { passive: true });
@@ -83,6 +89,13 @@ class Stage {
     for (const plot of this.plots.values()) {
       if (!boxes) plot.fit(true);
       else if (boxes[plot.name]) plot.show(plot.widened(boxes[plot.name]));
+    }
+  }
+
+  // Back to the whole picture, for a plot and those that share an axis with it.
+  home({ model }) {
+    for (const plot of this.plots.values()) {
+      if (plot.model.x_range === model.x_range) plot.fit(true);
     }
   }
 
