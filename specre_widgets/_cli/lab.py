@@ -10,7 +10,9 @@ import re
 from pathlib import Path
 from urllib.parse import quote
 
+from .. import _io
 from .notebooks import copy_notebooks, write_new
+from .reading import add_read_flags, limits, read_input, read_options
 
 _TOUR = "01-tour.ipynb"
 _FOLDER = "specre-notebooks"
@@ -39,6 +41,7 @@ def add_parser(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) 
     )
     parser.add_argument("--port", type=_port, help="default: the first free one from 8888")
     parser.add_argument("--no-browser", action="store_true", help="only print the link")
+    add_read_flags(parser)
     parser.set_defaults(run=run)
 
 
@@ -52,7 +55,7 @@ def run(arguments: argparse.Namespace) -> int:
     here = Path.cwd()
     folder = arguments.dir or (here if here.name == _FOLDER else here / _FOLDER)
     folder = folder.expanduser().absolute()
-    notebook = _TOUR if arguments.file is None else write_file_notebook(arguments.file, folder)
+    notebook = _TOUR if arguments.file is None else _write_notebook(arguments, folder)
     copy_notebooks(folder)
     print(f"Your notebooks are in {folder}")
     print(f"In {notebook}, press Shift+Enter to run a cell. Ctrl+C here stops.", flush=True)
@@ -60,11 +63,16 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def write_file_notebook(file: Path, folder: Path) -> str:
-    """Write a notebook that explores ``file``, unless it is there already, and return its name."""
-    file = file.expanduser().absolute()
+def _write_notebook(arguments: argparse.Namespace, folder: Path) -> str:
+    """Write a notebook that explores the file, unless it is there already, and return its name."""
+    file = arguments.file.expanduser().absolute()
     # The name enters the notebook only as a string literal, never as Markdown or as bare code.
-    lines = ["import specre_widgets as sw", "", f"path = {str(file)!r}", _opening_code(file)]
+    lines = [
+        "import specre_widgets as sw",
+        "",
+        f"path = {str(file)!r}",
+        _opening_code(file, arguments),
+    ]
     code = "\n".join(lines)
     cells = [
         {
@@ -93,15 +101,17 @@ def write_file_notebook(file: Path, folder: Path) -> str:
     return name
 
 
-def _opening_code(file: Path) -> str:
+def _opening_code(file: Path, arguments: argparse.Namespace) -> str:
     """Open the file once now, so that a bad one is refused before any server starts."""
-    from .. import _io
-
+    raised = limits(arguments)
+    limit = f", limits=sw.{raised!r}" if raised else ""
     if _io.is_saved_result(file):
-        _io.load(file)
-        return "sw.explore(sw.load(path))"
-    _io.read(file)
-    return "sw.explore(*sw.read(path))"
+        _io.load(file, limits=raised)
+        return f"sw.explore(sw.load(path{limit}))"
+    read_input(file, arguments)
+    options = read_options(arguments).items()
+    keywords = "".join(f", {name}={value!r}" for name, value in options if name != "limits")
+    return f"sw.explore(*sw.read(path{keywords}{limit}){limit})"
 
 
 def _serve(folder: Path, notebook: str, port: int | None, *, open_browser: bool) -> None:

@@ -33,11 +33,19 @@ def store_outputs(path):
         )
         client.execute(cwd=folder)
     for cell in notebook.cells:
-        for output in cell.get("outputs", []):
-            # With no kernel behind it, a stored view shows only "Error displaying widget".
-            output.get("data", {}).pop(WIDGET_VIEW, None)
+        if cell.cell_type == "code":
+            cell.outputs = list(filter(None, map(for_a_reader, cell.outputs)))
     notebook.metadata = {"kernelspec": KERNEL, "language_info": {"name": "python"}}
     nbformat.write(notebook, path)
+
+
+def for_a_reader(output):
+    """An output as it should be stored, or None for the blank that a progress bar leaves."""
+    if "data" not in output:
+        return output
+    # With no kernel behind it, a stored view shows only "Error displaying widget".
+    output.data.pop(WIDGET_VIEW, None)
+    return output if any(output.data.values()) else None
 
 
 def nbgrader(course, *arguments):
