@@ -91,7 +91,7 @@ class Bisector:
             w = fine.w[at, :-1]
             noise = np.fmin.reduce(np.abs(w[:, :, None] - again[part, None, :]), axis=2)
             apart = np.abs(w[:, :, None] - w[:, None, :])
-            gap = np.where(apart > 1e-11 * fine.scales.size, apart, np.inf).min(axis=2)
+            gap = np.where(apart > fine.scales.tiny, apart, np.inf).min(axis=2)
             slots = np.broadcast_to(np.arange(fine.n), w.shape)
             track = fine.track(at[:, None], slots, 1, 1)
             move = np.fmax(np.abs(track[0] - w), np.abs(track[2] - w))

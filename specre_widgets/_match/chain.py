@@ -55,6 +55,11 @@ class Scales:
     target: complex | None
     """The centre of the solved window, if there is one."""
 
+    @property
+    def tiny(self) -> float:
+        """Values as close as this are equal."""
+        return 1e-11 * self.size
+
     def resolution(self, multiplicity: Array | int = 2) -> Array:
         """How far rounding may scatter a defective root: about eps ** (1 / multiplicity)."""
         return np.asarray(self.spread * 1e-13 ** (1 / np.maximum(multiplicity, 2)))
@@ -72,10 +77,9 @@ class Chain:
     ) -> None:
         nodes, self.n = values.shape
         self.z, self.live, self.scales = z, live, scales
-        self.w = np.full((nodes, self.n + 1), np.nan, complex)
-        self.w[:, :-1] = values
-        self.gap = np.full(self.w.shape, np.inf)
-        self.gap[:, :-1] = gaps(values) if gap is None else gap
+        self.w = np.concatenate([values, np.full((nodes, 1), np.nan)], axis=1)
+        gap = gaps(values) if gap is None else gap
+        self.gap = np.concatenate([gap, np.full((nodes, 1), np.inf)], axis=1)
         self.step = np.where(live, np.abs(np.roll(z, -1) - z), np.nan)
         self.to = np.full(self.w.shape, -1, np.intp)
         self.back = self.to.copy()

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._types import Complex, Index, Mask, Real
+from .._types import Array, Complex, Index, Real
 from .chain import Chain, blocks, ratio
 from .matching import Reason
 from .nearest import SKEW, assign
@@ -15,27 +15,28 @@ _CONTEXT = 3
 
 def march(chain: Chain) -> None:
     """Go through each run of failing edges, both ways, and keep the links that fare better."""
-    hopeful = np.ones(len(chain), bool)
+    hopeful = np.flatnonzero(chain.active & chain.doubt().any(axis=1))
     for _ in range(2):
-        improved = np.zeros(len(chain), bool)
+        improved = []
         for way in (1, -1):
-            edges = np.flatnonzero(hopeful & chain.active & (_failures(chain) > 0))
+            edges = hopeful[_failures(chain.reason[hopeful]) > 0]
             if not len(edges):
                 return
-            improved |= _attempt(chain, edges, way)
-        hopeful = improved
+            improved.append(_attempt(chain, edges, way))
+        hopeful = np.union1d(*improved)
 
 
-def _failures(chain: Chain) -> Index:
-    return np.asarray((chain.reason >= Reason.KINK).sum(axis=1))
+def _failures(reasons: Array) -> Index:
+    return np.asarray((reasons >= Reason.KINK).sum(axis=1))
 
 
-def _attempt(chain: Chain, edges: Index, way: int) -> Mask:
-    """One pass. Returns, for every edge, whether its run got better."""
+def _attempt(chain: Chain, edges: Index, way: int) -> Index:
+    """One pass. Returns the edges of the runs that got better."""
     near = chain.around(edges, 1)
     near = near[chain.doubt(near).any(axis=1)]
     tables = (chain.to, chain.reason, chain.blur, chain.rival, chain.repeated)
-    before, score = [table.copy() for table in tables], _failures(chain)
+    scope = chain.around(near, 2 * _CONTEXT)
+    before = [table[scope] for table in tables]
 
     ordered = near[::way]
     starts = np.abs(np.diff(ordered, prepend=-2 * len(chain))) > 1
@@ -51,18 +52,18 @@ def _attempt(chain: Chain, edges: Index, way: int) -> Mask:
         ended = Motion(chain, near).jumps() & chain.doubt(near)
         chain.relink(near, np.where(ended, -1, chain.to[near, :-1]))
 
-    better = np.zeros(len(chain), bool)
-    changed = near[(chain.to[near] != before[0][near]).any(axis=1)]
-    if len(changed):
-        judged = verify(chain, chain.around(changed, _CONTEXT))
-        run = np.cumsum(np.diff(judged, prepend=-2) > 1) - 1
-        gain = np.bincount(run, (score - _failures(chain))[judged])
-        better[judged] = gain[run] > 0
-        undone = judged[~better[judged]]
-        for table, old in zip(tables, before, strict=True):
-            table[undone] = old[undone]
-        chain.relink(undone, chain.to[undone, :-1])
-    return better
+    changed = scope[(chain.to[scope] != before[0]).any(axis=1)]
+    if not len(changed):
+        return changed
+    # Links change together or not at all, as far as a stencil reaches.
+    judged = verify(chain, chain.around(changed, _CONTEXT), within=scope)
+    at = np.searchsorted(scope, judged)
+    run = np.cumsum(np.diff(judged, prepend=-2) > 1) - 1
+    better = np.bincount(run, _failures(before[1][at]) - _failures(chain.reason[judged]))[run] > 0
+    for table, old in zip(tables, before, strict=True):
+        table[judged[~better]] = old[at[~better]]
+    chain.relink(judged[~better], chain.to[judged[~better], :-1])
+    return np.asarray(judged[better])
 
 
 def _step(chain: Chain, edges: Index, way: int) -> None:
@@ -88,7 +89,7 @@ def _step(chain: Chain, edges: Index, way: int) -> None:
     expected += 1j * way * SKEW * np.where(np.isfinite(nearest), nearest, 0)
     # A heavy-tailed likelihood: one mode that jumps must not push all the others along.
     miss = np.abs(expected[:, :, None] - candidates[:, None, :])
-    width = np.fmax(3 * error, 0.1 * np.fmin.reduce(miss, axis=2)) + 1e-11 * chain.scales.size
+    width = np.fmax(3 * error, 0.1 * np.fmin.reduce(miss, axis=2)) + chain.scales.tiny
     chosen = assign(np.log1p((miss / width[:, :, None]) ** 2))
     if way < 0:
         inverse = np.full((len(edges), n + 1), -1, np.intp)

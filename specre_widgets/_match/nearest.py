@@ -43,7 +43,8 @@ def assign(cost: Real) -> Index:
 
 def _clear_cases(chain: Chain, edges: Index) -> tuple[Index, Mask]:
     """Nearest neighbours, and the edges at which they are beyond dispute."""
-    a, b, gap = chain.w[edges, :-1], chain.w[edges + 1, :-1], chain.gap[edges + 1, :-1]
+    a, b = chain.w.take(edges, axis=0)[:, :-1], chain.w.take(edges + 1, axis=0)[:, :-1]
+    gap = chain.gap.take(edges + 1, axis=0)[:, :-1]
     absent = np.isnan(a)
     to = np.where(absent, -1, np.arange(chain.n))
     # The values are kept in sorted order, so most of them stay in their slot.

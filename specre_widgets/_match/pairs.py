@@ -39,8 +39,8 @@ def examine(chain: Chain, edge: Index, i: Index, j: Index, same: float) -> Verdi
 
     Two values are copies of one mode if they stay within ``same`` of each other.
     """
-    first = chain.track(edge, i, 4, 5)[_LINE + 4]
-    d = first - chain.track(edge, j, 4, 5)[_LINE + 4]
+    first, second = chain.track(edge, np.stack([i, j]), 4, 5)[_LINE + 4].swapaxes(0, 1)
+    d = first - second
     z = chain.points(edge, 4, 5)[_LINE + 4]
     size = np.maximum(np.abs(first[0]), chain.scales.size)
     extent = np.fmax.reduce(np.abs(d[:4]), axis=0)

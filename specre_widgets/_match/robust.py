@@ -12,7 +12,7 @@ from .links import follow, invert
 from .march import march
 from .matching import Links, Matching, Reason
 from .nearest import guess
-from .screen import Motion
+from .screen import Motion, eventful
 from .touching import close_round_meetings
 from .verify import judge, verify
 
@@ -58,9 +58,8 @@ def match(spectrum: Spectrum, wanted: Callable[[Matching], Mask] | None = None) 
 
 def _decide(chain: Chain) -> None:
     """All that can be done for the active edges without another solve."""
-    edges = np.flatnonzero(chain.active)
-    guess(chain, edges)
-    verify(chain, edges)
+    guess(chain, np.flatnonzero(chain.active))
+    verify(chain, eventful(chain))
     march(chain)
     if chain.scales.target is not None:
         _release_rim(chain, chain.scales.target)
@@ -83,12 +82,15 @@ def _release_rim(chain: Chain, target: complex) -> None:
 
 def _settle_copies(chain: Chain) -> None:
     """Accept the pairs that differ by noise alone, and doubt them where they come apart."""
-    edges = np.flatnonzero(chain.active & chain.doubt().any(axis=1))
+    same = float(chain.scales.resolution())
+    edges = np.flatnonzero(chain.active & (chain.doubt() & (chain.gap[:, :-1] <= same)).any(axis=1))
     if len(edges):
         before = chain.reason[edges]
-        judge(chain, edges, float(chain.scales.resolution()))
+        judge(chain, edges, same)
         forgiven = chain.repeated[edges] & (chain.reason[edges] < Reason.UNRESOLVED)
-        chain.reason[edges] = np.where(forgiven & (before >= Reason.UNRESOLVED), 1, before)
+        chain.reason[edges] = np.where(
+            forgiven & (before >= Reason.UNRESOLVED), Reason.REPEATED, before
+        )
 
     edge, slot = np.nonzero(chain.repeated)
     for way in (1, -1):
@@ -97,7 +99,7 @@ def _settle_copies(chain: Chain) -> None:
             node = edge + way * k
             apart &= (pick(chain.to, node, later) >= 0) & ~pick(chain.repeated, node, later)
         # The last node of the walk must show a real gap, not only a luckier draw of noise.
-        apart &= pick(chain.gap, node, later) > 1e-11 * chain.scales.size
+        apart &= pick(chain.gap, node, later) > chain.scales.tiny
         chain.reason[edge[apart], slot[apart]] = Reason.UNKNOWN
 
 
@@ -115,6 +117,8 @@ class _Lines:
         self.gap = follow(gap, self._place)
 
         rows, columns = z.shape
+        point = np.arange(z.size)
+        self._points = np.concatenate([point, point.reshape(z.shape).T.ravel()])
         ends = np.arange(z.size) % columns == columns - 1
         if rows > 1:
             ends = np.concatenate([ends, np.arange(z.size) % rows == rows - 1])
@@ -122,10 +126,8 @@ class _Lines:
         live = ~ends & ~np.isnan(nodes) & ~np.isnan(np.roll(nodes, -1))
         chain = Chain(nodes, self._lay_out(ordered), live, measure(spectrum), self._lay_out(gap))
         if rows > 1:
-            point = np.arange(z.size)
-            chain.other = np.concatenate(
-                [z.size + point.reshape(columns, rows).T.ravel(), point.reshape(z.shape).T.ravel()]
-            )
+            in_column = z.size + point.reshape(columns, rows).T.ravel()
+            chain.other = np.concatenate([in_column, self._points[z.size :]])
         guess(chain, np.flatnonzero(live & ~chain.active))  # steps of no length
         if not spectrum.complete:
             chain.least_kink += _jitter(chain)
@@ -133,8 +135,8 @@ class _Lines:
         self.chain = chain
 
     def _lay_out(self, table: Array) -> Array:
-        parts = [table] if len(table) == 1 else [table, table.swapaxes(0, 1)]
-        return np.concatenate([part.reshape(-1, *table.shape[2:]) for part in parts])
+        flat = table.reshape(-1, *table.shape[2:])
+        return flat if len(table) == 1 else flat.take(self._points, axis=0)
 
     def spread(self, mask: Mask) -> Mask:
         """A mask over the spectrum's slots, as one over the chain's."""

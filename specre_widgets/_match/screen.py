@@ -6,6 +6,41 @@ from .._types import Complex, Index, Mask
 from .chain import Chain, blocks, pick, ratio
 
 _ROOM = 2.0  # a pair is out of danger if this many steps' worth of motion cannot close its gap
+_BEND = 0.1  # a kink changes the step of a mode by at least this share
+
+
+def eventful(chain: Chain) -> Index:
+    """The active edges, less most of those at which `Motion` would find nothing.
+
+    This looks at nodes, where a mode's two steps meet, and so follows each link once only.
+    """
+    count = len(chain)
+    stirred = np.ones(count, bool)
+    inverse = ratio(np.ones(count), np.roll(chain.z, -1) - chain.z)
+    moving = chain.step > 0
+    longer = np.fmax(step := np.where(moving, chain.step, np.nan), np.roll(step, 1))
+    curvature, bent = np.zeros(chain.w.shape), np.zeros(chain.w.shape, bool)
+    for part in blocks(count, 4 * chain.n):
+        nodes = np.arange(*part.indices(count))
+        w, length = chain.w[part], longer[part, None]
+        out = (pick(chain.w, nodes[:, None] + 1, chain.to[part]) - w) * inverse[part, None]
+        into = (w - pick(chain.w, nodes[:, None] - 1, chain.back[part])) * inverse[nodes - 1, None]
+        speeds = np.abs(out), np.abs(into)
+        # A pair that is out of danger at one end closes its gap by half at most before the other.
+        near = chain.gap[part] <= 3 * _ROOM * np.fmax(np.fmax(*speeds) * length, chain.scales.tiny)
+        if not chain.scales.complete:
+            change = np.abs(out - into)
+            curvature[part] = change / length
+            bent[part] = 4 * change > np.maximum(
+                _BEND * np.fmin(*speeds), chain.least_kink / length
+            )
+        stirred[part] = near.any(axis=1)
+    node, slot = np.nonzero(bent)
+    before = pick(curvature, node - 1, pick(chain.back, node, slot))
+    after = pick(curvature, node + 1, pick(chain.to, node, slot))
+    stirred[node[pick(curvature, node, slot) > 3 * np.fmin(before, after)]] = True
+    lone = ~np.roll(moving, 1) & ~np.roll(moving, -1)
+    return np.flatnonzero(chain.active & (stirred | np.roll(stirred, -1) | lone))
 
 
 class Motion:
@@ -29,7 +64,7 @@ class Motion:
         gap = np.minimum(
             chain.gap[self.edges, :-1], pick(chain.gap, edges + 1, chain.to[self.edges, :-1])
         )
-        reach = np.fmax(self.reach, 1e-11 * chain.scales.size) + 0 * self.values[1].real
+        reach = np.fmax(self.reach, chain.scales.tiny) + 0 * self.values[1].real
         rows, slots = np.nonzero(gap <= 2 * _ROOM * reach)
         found = [np.zeros((3, 0), np.intp)]
         for part in blocks(len(rows), chain.n):
@@ -42,7 +77,7 @@ class Motion:
             k, j = np.nonzero(leads & (apart <= _ROOM * (mine + theirs)))
             row, i, apart = row[k], i[k], apart[k, j]
             closing = np.fmax.reduce(np.abs(self.moves[:, row, i] - self.moves[:, row, j]), axis=0)
-            closing = np.fmax(closing, 1e-11 * chain.scales.size)
+            closing = np.fmax(closing, chain.scales.tiny)
             gone = np.isnan(self.values[2, row, i] - self.values[2, row, j])
             found.append(
                 np.stack([row, i, j])[:, (apart <= _ROOM * closing) | gone | self.lone[row]]
@@ -65,7 +100,7 @@ class Motion:
         """
         chain, change = self.chain, self.bends()
         bend = np.abs(change).sum(axis=0)
-        floor = np.maximum(0.1 * np.abs(self.moves[1]), chain.least_kink)
+        floor = np.maximum(_BEND * np.abs(self.moves[1]), chain.least_kink)
         suspect = bend > floor
         paired, shared, together = np.zeros(bend.shape, bool), bend.copy(), change.copy()
         for i, j in ((firsts, seconds), (seconds, firsts)):
@@ -75,6 +110,9 @@ class Motion:
         suspect &= np.minimum(shared, np.abs(together).sum(axis=0)) > 0.6 * bend
         # With the whole spectrum in hand, a lone mode that turns a corner is still the same mode.
         row, slot = np.nonzero(suspect & paired if chain.scales.complete else suspect)
+        kinked = np.zeros(bend.shape, bool)
+        if not len(row):
+            return kinked
         edge = self.edges[row]
         z = chain.points(edge, 3, 4)
         slope = ratio(np.diff(chain.track(edge, slot, 3, 4), axis=0), np.diff(z, axis=0))
@@ -84,13 +122,12 @@ class Motion:
         inner = np.nansum(curvature[2:4], axis=0)
         outer = (curvature * np.maximum(span / length[3], 1) ** 2)[[0, 1, 4, 5]]
         count = (~np.isnan(outer)).sum(axis=0)
-        kinked = np.zeros(bend.shape, bool)
         calmer = np.fmin(outer[:2].mean(axis=0), outer[2:].mean(axis=0))  # the other may kink too
         kinked[row, slot] = (inner * count > 8 * np.nansum(outer, axis=0)) | (inner > 40 * calmer)
         return kinked
 
     def jumps(self) -> Mask:
-        """The few modes that cross a good part of the spectrum in one step, and are slow beside it."""
+        """The few modes that cross much of the spectrum in one step, and are slow beside it."""
         move, raw = np.abs(self.moves), np.abs(np.diff(self.values, axis=0))
         beside = np.fmax.reduce([move[0], move[2], raw[0], raw[2]])
         jumped = move[1] > np.maximum(10 * beside, 0.1 * self.chain.scales.spread)

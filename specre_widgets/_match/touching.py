@@ -31,7 +31,7 @@ def close_round_meetings(
         met[here][r, c, slot] = met[there][r, c, links.to[r, c, slot]] = True
     met &= gap < scales.resolution(6)
     if rows > 1 and met.any():
-        cells = np.pad(branching(matching, values, 1e-11 * scales.size).any(axis=-1), 1)
+        cells = np.pad(branching(matching, values, scales.tiny).any(axis=-1), 1)
         met &= (cells[1:, 1:] | cells[1:, :-1] | cells[:-1, 1:] | cells[:-1, :-1])[:, :, None]
 
     for row, column in np.argwhere(met.any(axis=-1)).tolist():

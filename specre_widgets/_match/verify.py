@@ -12,14 +12,18 @@ _ROUNDS = 6
 _Swaps = tuple[Index, Index, Index, Real]
 
 
-def verify(chain: Chain, edges: Index) -> Index:
-    """Judge and mend these edges until nothing changes. Returns all edges that were judged."""
+def verify(chain: Chain, edges: Index, within: Index | None = None) -> Index:
+    """Judge and mend these edges, and so their neighbours ``within`` bounds, until all is still.
+
+    Returns all edges that were judged.
+    """
     judged = [edges]
     for _ in range(_ROUNDS):
         changed = _exchange(chain, judge(chain, edges))
         if not len(changed):
             break
         edges = chain.around(changed, 3)
+        edges = edges if within is None else np.intersect1d(edges, within)
         judged.append(edges)
     else:
         judge(chain, edges)
