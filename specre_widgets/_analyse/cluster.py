@@ -17,7 +17,7 @@ MOST = 8
 """The most modes in a cluster."""
 _EPS = float(np.finfo(float).eps)
 _DEGREE = 12
-_EXACT = 1e-9  # a misfit that a larger cluster need not try to beat
+_EXACT = 1e-6, 1e-9  # misfits that a larger cluster need not beat: for a slope, for a gap
 _USABLE = 0.1  # the largest misfit at which a model still says something
 
 
@@ -69,7 +69,7 @@ class Cluster:
         """By how much ``noise`` grows in the value of the fit at z, or in its slope."""
         basis, degree = self.powers(z), len(self.p) - 1
         if slope:
-            basis = np.roll(basis, 1, axis=-1) * np.arange(degree + 1)
+            basis = basis[..., np.arange(-1, degree)] * np.arange(degree + 1)
         growth = np.sqrt((np.abs(basis @ self.inverse) ** 2).sum(axis=-1))
         return np.asarray(np.maximum(growth, max(degree, 1) if slope else 1))
 
@@ -96,7 +96,7 @@ def fit_clusters(
     chosen: dict[int, tuple[_Fit, int]] = {}
     for size in range(least.min(), min(values.shape[2], MOST) + 1):
         whole = ~np.isnan(values[:, :, :size]).any(axis=(1, 2))
-        some = np.flatnonzero((least <= size) & (best > _EXACT) & whole)
+        some = np.flatnonzero((least <= size) & (best > _EXACT[int(centred)]) & whole)
         if len(some):
             fit = _Fit(basis, some, values[some, :, :size], least[some], centred)
             for k in np.flatnonzero(fit.misfit < np.minimum(best[some] / 10, _USABLE)):
@@ -150,7 +150,9 @@ class _Fit:
         free = np.maximum(count[:, None] - 1 - np.arange(residual.shape[1]), 1)
         scatter = residual / np.sqrt(free)[..., None]
         self.degree = (scatter <= 2 * scatter[each, top, None]).all(axis=2).argmax(axis=1)
-        self.converged = self.degree < top - 1
+        earlier = scatter[each, np.maximum(top - 2, 0)]
+        gains = np.log(earlier / scatter[each, top])
+        self.converged = (gains.max(axis=1) < 3) & (gains.mean(axis=1) < 1.5) & (top > 2)
         # The fewer points are left over, the likelier a small residual is by chance.
         self.noise = residual[each, self.degree] * (4 + 32 / free[each, self.degree, None] ** 2)
 
@@ -230,6 +232,11 @@ def continue_along(t: Array, values: Complex) -> Complex:
             guess = guess + (guess - tracks[k - 2]) * (t[k] - t[k - 1]) / (t[k - 1] - t[k - 2])
         tracks[k] = values[k, closest(guess, values[k])]
     return tracks
+
+
+def detour(t: Real) -> Complex:
+    """A way from 0 to 1 that bows a little, so as to pass a branch point on it by a definite side."""
+    return np.asarray(t + 0.02j * t * (1 - t))
 
 
 def closest(guess: Complex, values: Complex) -> Index:

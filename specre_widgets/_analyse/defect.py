@@ -33,7 +33,7 @@ def is_defective(spectrum: Spectrum, lattice: Lattice, find: Find) -> bool | Non
     here = np.linalg.svd(root, compute_uv=False)
     there = np.linalg.svd(a - (zero.omega + zero.slope * (lattice.alpha[far] - zero.alpha)) * b)[1]
     unit = lattice.motion(find.point, find.slots)
-    drift = zero.spread / step + zero.blur / unit
+    drift = zero.error * (1 / step + zero.blur / zero.spread / unit)
     bound = 4 * drift * there[-count] + slack + 10 * len(a) * _EPS * here[0]
     if here[-count] > bound:
         return True

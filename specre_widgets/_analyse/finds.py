@@ -35,9 +35,13 @@ def merge(lattice: Lattice, finds: list[Find]) -> list[Find]:
     """Keep the sharpest of the finds that overlap, with the modes of all of them."""
     if len(finds) < 2:
         return finds
-    finds = sorted(finds, key=lambda find: (not find.zero.sure, find.zero.spread))
+    finds = sorted(finds, key=lambda find: (not find.zero.sure, find.zero.error))
     places = [(find.zero.alpha.real, find.zero.alpha.imag) for find in finds]
-    nearby = KDTree(places).query_ball_point(places, [2 * find.zero.spread for find in finds])
+    reached = KDTree(places).query_ball_point(places, [2 * find.zero.spread for find in finds])
+    nearby = [set(some) for some in reached]
+    for number, some in enumerate(reached):
+        for k in some:
+            nearby[k].add(number)
     kept: dict[int, Find] = {}
     for number, (find, near) in enumerate(zip(finds, nearby, strict=True)):
         same = [
@@ -52,6 +56,8 @@ def merge(lattice: Lattice, finds: list[Find]) -> list[Find]:
             kept[number] = find
             continue
         best = kept[same[0]]
+        if best.slots and best.zero.count == 1 < best.zero.cluster.size:
+            continue  # a simple zero of a whole cluster: no other mode can take part
         slots = set(lattice.carry(find.point, find.slots, best.point))
         for k in same:
             slots -= set(lattice.carry(kept[k].point, kept[k].slots, best.point))

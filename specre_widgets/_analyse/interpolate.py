@@ -28,6 +28,15 @@ def interpolate(lattice: Lattice, seeds: Index, cusps: bool) -> tuple[list[Find]
     return finds, unsettled
 
 
+def regroup(lattice: Lattice, finds: list[Find]) -> list[Find]:
+    """Sharper finds for the roots of many modes that were pieced together from pairs."""
+    seeds = [(find.point, *find.slots) for find in finds if find.zero.sheets < len(find.slots)]
+    groups = [[seed for seed in seeds if len(seed) == 1 + size] for size in range(3, MOST + 1)]
+    return [
+        find for some in groups if some for find in interpolate(lattice, np.array(some), False)[0]
+    ]
+
+
 def _survey(
     lattice: Lattice, level: Lattice, seeds: Index, cusps: bool
 ) -> tuple[list[Find], Index, Index]:

@@ -11,11 +11,11 @@ import numpy as np
 from .._errors import SourceError
 from .._solve.spectrum import Spectrum
 from .._types import Array, Complex, Index
-from .cluster import MOST, Cluster, continue_along, distinct, fit_clusters
+from .cluster import MOST, Cluster, continue_along, detour, distinct, fit_clusters
 from .finds import Find, merge, overlap, within
 from .lattice import Lattice, twin_gap
 from .seeds import roughness
-from .zeros import find_zeros
+from .zeros import Zero, find_zeros
 
 _POINTS = 12
 _RING = np.exp(2j * np.pi * (np.arange(_POINTS) + 0.37) / _POINTS)
@@ -62,13 +62,18 @@ class Refiner:
         return self._identify([find for find in done if within(self.lattice, find)])
 
     def _is_sharp(self, find: Find) -> bool:
+        zero = find.zero
         goal = min(1e-10 * self.lattice.extent, 1e-8 * self.lattice.step[find.point])
-        return bool(find.zero.sure and find.zero.spread <= goal)
+        if zero.cluster.converged and zero.count != 2:  # to beat noise takes many more solves
+            goal = 1e-9 * self.lattice.extent
+        return bool(zero.sure and zero.error <= goal * (10 if self.cusps else 1))
 
     def _first_ring(self, find: Find) -> Ring:
         step = self.lattice.step[find.point]
         radius = max(4 * find.zero.spread, step / 8)
-        motion = self.lattice.motion(find.point, find.slots)
+        # On a small ring, modes that cross could pass for copies. Look for copies only if seen.
+        copies = len(self.lattice.with_twins(find.point, find.slots)) > find.zero.sheets
+        motion = self.lattice.motion(find.point, find.slots) if copies else 0
         return self._ring(find, radius, float(twin_gap(motion, np.array(find.zero.omega))))
 
     def _ring(self, find: Find, radius: float, same: float) -> Ring:
@@ -156,45 +161,51 @@ class Refiner:
 
     def _advance(self, ring: Ring, cluster: Cluster) -> list[Ring | Find]:
         """After a ring with a model: what is final, and where to look next."""
-        lattice, parent = self.lattice, ring.parent
+        parent = ring.parent
         zeros = find_zeros(cluster, self.cusps, ring.centre, 1.3 * ring.radius)
         if parent and parent.zero.sure:
-            heirs = [zero for zero in zeros if overlap(zero, parent.zero)]
-            if not any(zero.sure for zero in heirs or zeros):
-                refuted = not zeros and cluster.misfit < 1e-4 and ring.radius > parent.zero.spread
-                return [] if refuted else self._retreat(ring)
-            zeros = heirs or zeros
+            known = parent.zero
+            zeros = [zero for zero in zeros if overlap(zero, known)] or zeros
+            wide = ring.radius > max(known.spread, self.lattice.step[ring.point] / 10)
+            if not zeros and cluster.misfit < 1e-4 and wide:
+                return []  # refuted
+            if not any(zero.sure for zero in zeros):
+                return self._retreat(ring)
+            parted = any(zero.count < known.count and zero.spread < known.spread for zero in zeros)
+            if not parted and all(zero.error > known.error for zero in zeros):
+                return [self._next(ring, cluster, parent)]
         elif cluster.misfit > 1e-3 and (smaller := self._retreat(ring)):
             return smaller
-        outcomes: list[Ring | Find] = []
-        for zero in zeros:
-            find = Find(zero, lattice.nearest(zero.alpha, ring.point), ())
-            before = np.inf
-            if parent and overlap(zero, parent.zero):
-                before = parent.zero.spread if parent.zero.sure or not zero.sure else np.inf
-                only = len(zeros) == 1 and parent.zero.sure
-                if zero.sheets == parent.zero.sheets and (only or not self.cusps):
-                    slots = lattice.carry(parent.point, parent.slots, find.point)
-                    lost = len(slots) < len(parent.slots)
-                    find = replace(parent, zero=zero) if lost else replace(find, slots=slots)
-                if only and zero.error > parent.zero.error and zero.count == parent.zero.count:
-                    find = parent
-            if not within(lattice, find):
-                continue
-            if cluster.converged and zero.count == 1 and zero.sure:
-                # Noise is the limit, and it weighs less on a larger ring.
-                radius = 6 * ring.radius
-                worthwhile = zero.error > 1e-9 * lattice.extent and radius < lattice.extent / 4
-                worthwhile &= zero.spread < before / 2 or ring.radius < lattice.step[ring.point]
-            else:
-                radius = max(4 * zero.spread, ring.radius / 30)
-                worthwhile = zero.spread < before / 2 and radius < ring.radius
-                worthwhile &= zero.spread > 1e-12 * lattice.step[ring.point]
-            if worthwhile and not self._is_sharp(find):
-                outcomes.append(self._ring(find, radius, ring.same))
-            else:
-                outcomes.append(find)
-        return outcomes
+        finds = [self._inherit(ring, zero, len(zeros) == 1) for zero in zeros]
+        return [self._next(ring, cluster, find) for find in finds if within(self.lattice, find)]
+
+    def _inherit(self, ring: Ring, zero: Zero, only: bool) -> Find:
+        """A find with the slots of the ring's parent, if it is certain to have the same modes."""
+        parent, point = ring.parent, self.lattice.nearest(zero.alpha, ring.point)
+        if not parent or not overlap(zero, parent.zero) or zero.sheets != parent.zero.sheets:
+            return Find(zero, point, ())
+        if self.cusps and not (only and parent.zero.sure):
+            return Find(zero, point, ())
+        slots = self.lattice.carry(parent.point, parent.slots, point)
+        return (
+            Find(zero, point, slots)
+            if len(slots) == len(parent.slots)
+            else replace(parent, zero=zero)
+        )
+
+    def _next(self, ring: Ring, cluster: Cluster, find: Find) -> Ring | Find:
+        """The find itself, unless another ring promises to sharpen it."""
+        zero, step, parent = find.zero, self.lattice.step[ring.point], ring.parent
+        gained = not parent or zero.error < parent.zero.error / 2 or zero.sure > parent.zero.sure
+        if cluster.converged and zero.count != 2 and zero.sure:
+            radius = 6 * ring.radius  # noise is the limit, and it weighs less on a larger ring
+            promising = radius < self.lattice.extent / 4 and (gained or ring.radius < step / 2)
+        else:
+            radius = max(4 * zero.spread, ring.radius / 30)
+            promising = gained and radius < ring.radius and zero.spread > 1e-12 * step
+        return (
+            self._ring(find, radius, ring.same) if promising and not self._is_sharp(find) else find
+        )
 
     def _identify(self, finds: list[Find]) -> list[Find]:
         """Give slots to the finds that lack them, by following their modes to the lattice."""
@@ -205,7 +216,7 @@ class Refiner:
             way = lattice.alpha[find.point] - find.zero.alpha
             first = min(find.zero.room / 30 / max(abs(way), 1e-300), 0.1)
             count = int(np.log(first) / np.log(0.7)) + 1
-            route = find.zero.alpha + way * np.geomspace(first, 1, count)
+            route = find.zero.alpha + way * detour(np.geomspace(first, 1, count))
             routes.append(route.real + 0j if lattice.is_real else route)
         named = [find for find in finds if find.slots]
         for find, route, values in zip(unknown, routes, self._solve(routes), strict=True):

@@ -3,7 +3,7 @@
 import numpy as np
 import scipy.linalg
 
-from .._types import Complex
+from .._types import Array, Complex
 
 _CIRCLE = np.exp(2j * np.pi * np.arange(64) / 64)
 _SMALL = 24  # a pencil of this size is solved as quickly as it is avoided
@@ -31,7 +31,7 @@ def common_zeros(p: Complex, q: Complex, centre: complex, radius: float) -> Comp
     return _eigenvalues(sylvester) if zeros is None else zeros
 
 
-def _at(matrices: Complex, z: Complex) -> Complex:
+def _at(matrices: Array, z: Array) -> Array:
     return np.tensordot(z[:, None] ** np.arange(len(matrices)), matrices, 1)
 
 

@@ -15,7 +15,7 @@ from .._solve.spectrum import Spectrum
 from .._types import Index, Mask
 from .defect import is_defective
 from .finds import Find, merge, within
-from .interpolate import interpolate
+from .interpolate import interpolate, regroup
 from .lattice import Lattice
 from .records import Cusp, DoubleRoot, without_noise
 from .refine import Refiner
@@ -117,7 +117,10 @@ def _locate(spectrum: Spectrum, lattice: Lattice, seeds: list[Index], cusps: boo
         ]
 
     results = [interpolate(lattice, some, cusps) for some in seeds]
-    finds = relevant([find for found, _ in results for find in found])
+    finds = [find for found, _ in results for find in found]
+    if not cusps:
+        finds += regroup(lattice, relevant(finds))
+    finds = relevant(finds)
     if spectrum.probe is not None:
         refiner = Refiner(lattice, spectrum, cusps)
         finds = relevant(refiner.run(finds, [unsettled for _, unsettled in results]))
@@ -127,9 +130,7 @@ def _locate(spectrum: Spectrum, lattice: Lattice, seeds: list[Index], cusps: boo
 def _place(lattice: Lattice, find: Find) -> tuple[complex, complex, float]:
     """Alpha, omega and the error to report."""
     zero = find.zero
-    # Rounding scatters the many zeros of a multiple root widely, but not their centroid.
-    exact = zero.count > 2 and zero.cluster.converged
-    error = (zero.error if exact else zero.spread) + 4 * float(np.spacing(abs(zero.alpha)))
+    error = zero.error + 4 * float(np.spacing(abs(zero.alpha)))
     alpha = without_noise(zero.alpha, min(error, 1e-8 * lattice.extent))
     if lattice.is_real:
         alpha = complex(alpha.real)

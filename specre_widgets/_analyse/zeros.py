@@ -11,14 +11,14 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.polynomial import polynomial as poly
-from scipy.sparse.csgraph import connected_components
 
 from .._types import Array, Complex, Index, Mask, Real
-from .cluster import Cluster, closest, continue_along
+from .cluster import Cluster, closest, continue_along, detour
 from .resultant import common_zeros
 
 _CIRCLE = np.exp(2j * np.pi * (np.arange(8) + 0.3) / 8)
-_BETWEEN = np.array([0.27, 0.5, 0.69])
+_BETWEEN = np.array([0.5, 0.27, 0.69])
+_SHARES = 0.4 ** np.arange(6)
 _TINY = 1e-150
 
 
@@ -30,9 +30,9 @@ class Zero:
     alpha: complex
     omega: complex
     error: float
-    """Bounds the distance to the centroid of the true zeros that this one stands for."""
+    """Bounds the distance to the true point."""
     spread: float
-    """Bounds the distance to each of them."""
+    """The same, even if what looks like one multiple root should be several."""
     blur: float
     """The uncertainty of ``omega``."""
     room: float
@@ -53,8 +53,8 @@ class Zero:
         start, end = (np.array([self.alpha, alpha]) - cluster.centre) / cluster.radius
         if self.sheets == cluster.size:
             return cluster.omega(end, cluster.sheets(end))
-        t = np.append(0, np.geomspace(1e-3, 1, 24))
-        z = start + (end - start) * t
+        t = np.linspace(0, 1, 13) ** 2
+        z = start + (end - start) * detour(t)
         tracks = cluster.omega(z[:, None], continue_along(t, cluster.sheets(z)))
         return np.asarray(tracks[-1, np.argsort(np.abs(tracks[0] - self.omega))[: self.sheets]])
 
@@ -83,12 +83,27 @@ class _Resultant:
         z = self.z[near]
         i, j = np.triu_indices(len(z), 1)
         joined = np.zeros((len(z), len(z)), bool)
-        if len(i):
-            joined[i, j] = (self._doubt(_between(z[i], z[j])) >= 1).all(axis=1)
+        for share in _BETWEEN:
+            if len(i):
+                vague = self._doubt(z[i] + share * (z[j] - z[i])) >= 1
+                i, j = i[vague], j[vague]
+        joined[i, j] = True
+        if len(z) > 2:
+            joined |= self._scattered(z)
         groups = [near[group] for group in _groups(joined)]
         return [
             zero for group in groups if distance[group].min() <= reach for zero in self._at(group)
         ]
+
+    def _scattered(self, z: Complex) -> Mask:
+        """The pairs of zeros that only the eigensolver has parted, as a Newton step for R shows."""
+        apart = np.abs(z[:, None] - z)
+        nudge = np.sort(apart, axis=1)[:, 1] / 100
+        both = np.stack([z, z + nudge])
+        here, there = self._terms(both, self.cluster.sheets(both), self.q)[0].prod(axis=-1)
+        step = nudge * np.minimum(np.abs(here) / (np.abs(there - here) + _TINY), 100)
+        # From a distance d off a zero of multiplicity k, the step is d / k.
+        return np.asarray(apart <= 2 * np.minimum(len(z) * step, 200 * nudge)[:, None])
 
     def _terms(self, z: Array, w: Complex, *tables: Array) -> list[Complex]:
         """Each table of coefficients at ``z`` ``(...)`` and ``w`` ``(..., k)``."""
@@ -116,8 +131,10 @@ class _Resultant:
         spread = np.abs(self.z[group] - z).max()
         room = np.abs(np.delete(self.z, group) - z).min(initial=1.0)
         widest = max(0.6 * room, spread)
-        radii = np.maximum(widest * 0.4 ** np.arange(6), 1.2 * spread)
-        doubt = self._doubt(z + radii[:, None] * _CIRCLE).max(axis=1)
+        # Round a simple zero, the doubt is nearly the same in every direction.
+        shares, circle = (_SHARES[:4:3], _CIRCLE[::2]) if count == 1 else (_SHARES, _CIRCLE)
+        radii = np.maximum(widest * shares, 1.2 * spread)
+        doubt = self._doubt(z + radii[:, None] * circle).max(axis=1)
         valid = (doubt < 1) & (radii < room)
         sure = bool(valid.any())
         if sure:
@@ -130,15 +147,17 @@ class _Resultant:
             best, error, spread = 0, widest, widest
 
         w = cluster.sheets(z)
-        meetings = self._meetings(z, w, error)
+        meetings = self._meetings(z, w, error) if self.cusps or count > 1 else []
         if self.cusps:
             crowded = {k for meeting in meetings for k in meeting}
             parts = [(np.array([k]), k not in crowded) for k in self._flat(z, w, spread)]
         else:
             gaps = np.abs(w[:, None] - w) + np.diag(np.full(len(w), np.inf))
             pair = np.array(np.unravel_index(gaps.argmin(), gaps.shape))
-            parts = [(meeting, True) for meeting in (meetings if count > 1 else []) or [pair]]
-        if len(parts) > 1:
+            parts = [(meeting, True) for meeting in meetings or [pair]]
+        # Rounding scatters the many zeros of a multiple root widely, but not their centroid.
+        rounding = cluster.noise.max() < (1e-5 if cluster.converged else 1e-9)
+        if count < 3 or len(parts) > 1 or not rounding:
             error = spread
 
         found = []
@@ -175,7 +194,7 @@ class _Resultant:
         """The sets of sheets that are equal at z, as far as the model can tell."""
         if len(w) == 1:
             return []
-        between = _between(w[:, None], w).ravel()
+        between = (w[:, None, None] + (w - w[:, None])[..., None] * _BETWEEN).ravel()
         p, p_z = map(np.abs, self._terms(np.array(z), between, self.cluster.p, self.p_z))
         low = p <= self._slack(np.array(z), between) + error * p_z
         joined = np.asarray(low.reshape(len(w), len(w), -1).all(axis=2))
@@ -220,20 +239,19 @@ class _Resultant:
 
 def _derivative(table: Array, axis: int) -> Array:
     """The derivative in z (axis 0) or w (axis 1), with the shape of ``table``."""
-    power = np.expand_dims(np.arange(table.shape[axis]), 1 - axis)
-    return np.roll(table * power, -1, axis=axis)
+    slope = np.zeros_like(table)
+    terms = table.swapaxes(axis, 1)[:, 1:]
+    slope.swapaxes(axis, 1)[:, :-1] = terms * np.arange(1, table.shape[axis])
+    return slope
 
 
 def _bound(noise: Real, w: Complex) -> Real:
     return np.asarray(np.abs(w)[..., None] ** np.arange(len(noise)) @ noise)
 
 
-def _between(a: Complex, b: Complex) -> Complex:
-    return np.asarray(a[..., None] + (b - a)[..., None] * _BETWEEN)
-
-
 def _groups(joined: Mask) -> list[Index]:
-    if not joined.any():
-        return list(np.arange(len(joined))[:, None])
-    count, labels = connected_components(joined, directed=False)
-    return [np.flatnonzero(labels == label) for label in range(count)]
+    """The connected parts of a graph so small that SciPy's set-up would cost far more."""
+    reach = joined | joined.T | np.eye(len(joined), dtype=bool)
+    for _ in range(len(joined).bit_length()):
+        reach = reach @ reach
+    return [np.flatnonzero(row) for k, row in enumerate(reach) if row.argmax() == k]
