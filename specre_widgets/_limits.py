@@ -27,11 +27,12 @@ class Limits:
     points
         Values of alpha.
     matrix_size
-        Rows of a matrix that is solved in full. A polynomial counts as size times degree.
+        Rows of a matrix that is solved in full. A polynomial counts as size times degree. Also
+        the number of values at one point.
     sparse_size
         Rows of a sparse matrix that is solved near a target.
     memory
-        Bytes of eigenvalues and eigenvectors to be kept.
+        Bytes that the sort is estimated to take, or that ARPACK's basis takes.
     file_size
         Bytes of a file to be read.
     unpacked_size
@@ -41,7 +42,7 @@ class Limits:
     points: float = 10_000_000
     matrix_size: float = 10_000
     sparse_size: float = 10_000_000
-    memory: float = 4e9
+    memory: float = 8e9
     file_size: float = 2e9
     unpacked_size: float = 4e9
 

@@ -12,6 +12,8 @@ from .solver import FULL_SIZE, Solver
 
 _UNTARGETED_SIZE = 500
 """With ``modes`` and no target, a sparse problem up to this size is solved in full."""
+_VALUE_COPIES, _VECTOR_COPIES = 10, 2
+"""The peak memory of a whole sort, in multiples of the unsorted values and vectors."""
 
 
 def check_window(modes: Any, target: Any, margin: Any) -> None:
@@ -86,8 +88,11 @@ def choose_solver(
 def _check_size(solver: Solver, limits: Limits) -> None:
     n = solver.form.count
     if solver.sparse and solver.iterative:
-        basis = format_bytes(16 * n * 2 * solver.window)
-        limits._check("sparse_size", n, f"ARPACK would take {basis} or more: the sparse size is")
+        basis = 16 * n * 2 * solver.window
+        what = f"ARPACK's basis alone would take {format_bytes(basis)}: the sparse matrix's size is"
+        limits._check("sparse_size", n, what)
+        what = f"ARPACK's basis for {solver.window:,} eigenvalues of {n:,} takes"
+        limits._check("memory", basis, what, "Ask for fewer modes")
         return
     matrix = format_bytes(16 * n * n)
     limits._check("matrix_size", n, f"One dense complex matrix would take {matrix}: its size is")
@@ -104,4 +109,21 @@ def no_vectors() -> InputError:
         "Eigenvectors need a matrix, and this source gives only numbers. Give the matrices, or "
         "do without: leave out vectors=True and method='eigenvector'. result.order sorts "
         "vectors of your own."
+    )
+
+
+def check_spectrum(limits: Limits, points: int, width: int, size: int | None = None) -> None:
+    """Refuse a spectrum that is too large to sort; ``size`` is the length of its vectors."""
+    limits._check(
+        "matrix_size",
+        width,
+        "Matching compares every value at a point with every other, and their number is",
+        "Give only the values near the modes that you want",
+    )
+    what = f"{width:,} values" + (f" with vectors of length {size:,}" if size else "")
+    limits._check(
+        "memory",
+        16 * points * width * (_VALUE_COPIES + _VECTOR_COPIES * (size or 0)),
+        f"Sorting {what} at each of {points:,} points takes about",
+        "Use fewer points, or " + ("leave out the vectors" if size else "fewer values at each"),
     )

@@ -13,6 +13,8 @@ from .eigen import Unsolvable
 from .output import in_double, interpret
 from .problem import Batch, Form, Polynomial
 
+_DOUBLE = (np.dtype(complex), np.dtype(float))
+
 
 @dataclass(frozen=True)
 class FunctionReader:
@@ -35,17 +37,27 @@ class FunctionReader:
         arguments = alpha.tolist()
         if self.real and alpha.dtype.kind == "c":
             arguments = [z if z.imag else z.real for z in arguments]
+        # For a small matrix the general checks cost a tenth of the eigensolve, so the usual output
+        # goes round them.
+        usual = (self.form.size,) * 2 if self.form.kind == "matrix" and not self.sparse else None
         problems = []
         for argument in arguments:
-            form, terms = evaluate(self.function, argument)
-            if form != self.form:
-                raise SourceError(
-                    f"The source returned {form} at alpha = {format_number(argument)}, but "
-                    f"{self.form} at alpha = {format_number(self.origin)}. Return the same kind "
-                    "and size at every alpha; if the size must change, return the eigenvalues."
-                )
-            problems.append(self.keep(terms))
+            output = _call(self.function, argument)
+            if type(output) is np.ndarray and output.shape == usual and output.dtype in _DOUBLE:
+                problems.append([output.copy()])
+            else:
+                problems.append(self._check(output, argument))
         return Batch(alpha, problems)
+
+    def _check(self, output: Any, alpha: complex) -> list[Any]:
+        form, terms = _interpret(self.function, output, alpha)
+        if form != self.form:
+            raise SourceError(
+                f"The source returned {form} at alpha = {format_number(alpha)}, but {self.form} "
+                f"at alpha = {format_number(self.origin)}. Return the same kind and size at every "
+                "alpha; if the size must change, return the eigenvalues."
+            )
+        return self.keep(terms)
 
     def keep(self, terms: list[Any]) -> list[Any]:
         """Copy the terms, since the function may fill the same buffers on its next call."""
@@ -59,13 +71,20 @@ class FunctionReader:
 
 def evaluate(function: Callable[[Any], Any], alpha: complex) -> tuple[Form, list[Any]]:
     """Call the function once. The terms may still be its own buffers."""
+    return _interpret(function, _call(function, alpha), alpha)
+
+
+def _call(function: Callable[[Any], Any], alpha: complex) -> Any:
     try:
-        output = function(alpha)
+        return function(alpha)
     except Exception as error:
         raise SourceError(
             f"The source raised {type(error).__name__} at alpha = {format_number(alpha)}: "
             f"{str(error).rstrip('.') or 'no message'}. {_cure(error, alpha)}"
         ) from error
+
+
+def _interpret(function: Any, output: Any, alpha: complex) -> tuple[Form, list[Any]]:
     try:
         return interpret(output, isinstance(function, Polynomial))
     except Unsolvable as fault:

@@ -10,6 +10,7 @@ import numpy as np
 from .._limits import Limits
 from .._types import Array, Complex
 from .cache import Cache
+from .choose import check_spectrum
 from .companion import linearise
 from .eigen import ABSENT, Eigen, Unsolvable
 from .problem import Batch, Reader
@@ -77,9 +78,8 @@ class Job:
         return whole
 
     def _allocate(self, points: int, width: int) -> Eigen:
-        size = self.solver.form.size if self.solver.vectors else None
-        check_memory(self.limits, points, width, size)
-        return Eigen.absent(points, width, size)
+        check_spectrum(self.limits, points, width, self.solver.vector_size)
+        return Eigen.absent(points, width, self.solver.vector_size)
 
     def asking(self, vectors: bool) -> "Job":
         """The same job, with or without the eigenvectors."""
@@ -106,14 +106,3 @@ class Job:
         if form.kind == "polynomial":
             stack = linearise(stack)
         return stack[0], stack[1] if len(stack) > 1 else None
-
-
-def check_memory(limits: Limits, points: int, width: int, size: int | None = None) -> None:
-    """Refuse a spectrum that is too large to keep; ``size`` is the length of its vectors."""
-    what = f"{width:,} values" + (f" with vectors of length {size:,}" if size else "")
-    limits._check(
-        "memory",
-        16 * points * width * (1 + (size or 0)),
-        f"Keeping {what} at each of {points:,} points takes",
-        "Use fewer points, or " + ("leave out the vectors" if size else "fewer values at each"),
-    )

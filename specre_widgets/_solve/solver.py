@@ -36,6 +36,10 @@ class Solver:
         return self.form.count if self.target is None else min(self.window, self.form.count)
 
     @property
+    def vector_size(self) -> int | None:
+        return self.form.size if self.vectors else None
+
+    @property
     def iterative(self) -> bool:
         return self.target is not None and self.form.count > max(_SMALL, 4 * self.window)
 
@@ -105,8 +109,7 @@ class Solver:
     def _tidy(self, found: Eigen) -> Eigen:
         """Give the result the full width, and its vectors unit length."""
         if found.values.shape[1] < self.width:
-            size = self.form.size if self.vectors else None
-            found, part = Eigen.absent(len(found.values), self.width, size), found
+            found, part = Eigen.absent(len(found.values), self.width, self.vector_size), found
             found.put(slice(None), part)
         absent = ~np.isfinite(found.values)
         found.values[absent] = ABSENT

@@ -14,10 +14,10 @@ from .._errors import InputError, SourceError, format_number
 from .._limits import Limits, as_limits
 from .._types import Array, Complex, Index
 from .arrays import StackReader, as_array, as_samples
-from .choose import check_window, choose_solver, no_vectors, refuse_window
+from .choose import check_spectrum, check_window, choose_solver, no_vectors, refuse_window
 from .eigen import ABSENT
 from .function import FunctionReader, evaluate
-from .job import Job, check_memory
+from .job import Job
 from .problem import Batch, Form
 from .schedule import Pace
 from .solver import Solver
@@ -58,8 +58,8 @@ def solve(
         seconds = time.perf_counter() - began
         sparse = any(map(scipy.sparse.issparse, terms))
         solver = choose_solver(form, sparse, modes, vectors, target, margin, limits)
-        if form.kind == "numbers":
-            check_memory(limits, alpha.size, len(terms[0]))
+        width = solver.width or len(terms[0])
+        check_spectrum(limits, alpha.size, width, solver.vector_size)
         real = alpha.dtype.kind != "c"
         reader = FunctionReader(
             source, form, flat[origin].item(), sparse and solver.iterative, real
@@ -72,10 +72,11 @@ def solve(
             refuse_window(target, margin)
             if vectors:
                 raise no_vectors()
-            check_memory(limits, alpha.size, array.shape[-1])
+            check_spectrum(limits, alpha.size, array.shape[-1])
             return Spectrum(alpha, as_samples(array, alpha))
         stack, form = array, Form("matrix", array.shape[-1])
         solver = choose_solver(form, False, modes, vectors, target, margin, limits)
+        check_spectrum(limits, alpha.size, solver.width, solver.vector_size)
         job = Job(StackReader(stack), solver, Pace.guess(solver), limits)
         first = job.reader.read(flat[origin], origin)
 

@@ -94,7 +94,7 @@ def _shift_invert(a: Any, b: Any, shift: complex) -> Any:
         mass: Any = scipy.sparse.eye_array(size, format="csc") if b is None else b
         shifted = (a - shift * mass).tocsc()
         try:
-            solve = splu(shifted).solve
+            solve = splu(shifted, **_ordering(shifted)).solve
         except RuntimeError:
             return None
     else:
@@ -110,6 +110,26 @@ def _shift_invert(a: Any, b: Any, shift: complex) -> Any:
 
     operator: Any = LinearOperator
     return operator(a.shape, solve if b is None else lambda v: solve(b @ v), dtype=shifted.dtype)
+
+
+def _ordering(matrix: Any) -> dict[str, Any]:
+    """SuperLU's symmetric mode halves the fill of a discretised operator, and so each solve.
+
+    It needs a symmetric pattern, pivots that can stay on the diagonal, and no full row.
+    """
+    moduli = abs(matrix)
+    pattern = moduli > 0
+    if (
+        (pattern != pattern.T).nnz
+        or (moduli.diagonal() < 0.1 * moduli.max(0).toarray().ravel()).any()
+        or np.diff(matrix.indptr).max() > 10 * np.sqrt(matrix.shape[0])
+    ):
+        return {}
+    return {
+        "permc_spec": "MMD_AT_PLUS_A",
+        "diag_pivot_thresh": 0.01,
+        "options": {"SymmetricMode": True},
+    }
 
 
 def _largest(operator: Any, count: int) -> tuple[Complex, Complex]:

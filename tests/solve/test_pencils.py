@@ -138,3 +138,20 @@ def test_a_constrained_mechanism_in_si_units():
     mass = np.diag([1e-3, 3e-3, 0])
     values = solved(polynomial(lambda alpha: [stiffness, 0 * mass, mass])).values[0]
     assert mismatch(values, [1e6j, -1e6j], relative=True) < 1e-12
+
+
+@pytest.mark.parametrize("n", [70, 120])
+def test_orszags_eigenvalue_with_the_boundary_conditions_as_rows(n):
+    """Plane Poiseuille flow at Re = 10000 (Orszag, 1971): entries of A span 13 decades or more."""
+    y = np.cos(np.pi * np.arange(n + 1) / n)
+    weights = np.r_[2, np.ones(n - 1), 2] * (-1) ** np.arange(n + 1)
+    one = np.eye(n + 1)
+    slope = np.outer(weights, 1 / weights) / (y[:, None] - y + one)
+    slope -= np.diag(slope.sum(1))
+    b = slope @ slope - one
+    a = (1 - y**2)[:, None] * b + 2 * one + 1e-4j * b @ b
+    rows = [0, 1, -2, -1]
+    a[rows], b[rows] = [one[0], slope[0], slope[-1], one[-1]], 0
+    values = solved(lambda alpha: (a, b)).values[0]
+    assert np.isnan(values).sum() == 4
+    assert abs(values[np.nanargmax(values.imag)] - (0.23752649 + 0.00373967j)) < 2e-8
