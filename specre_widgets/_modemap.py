@@ -157,7 +157,7 @@ class ModeMap:
         surface = self._surface
         if surface.spectrum.vectors is None:
             return None
-        same = 1e-10 * surface.scales.size
+        same = 10 * surface.scales.tiny
         return self._shaped(
             carry_vectors(surface.spectrum.vectors, surface.values, self._order, self._tree, same)
         )
@@ -197,7 +197,7 @@ class ModeMap:
             self._order,
             self._start_index,
             self._double_roots,
-            float(surface.scales.resolution()),
+            surface.scales.resolution,
         )
 
     def crossings(self) -> list[Crossing]:
@@ -229,7 +229,7 @@ class ModeMap:
             raise InputError("The loop stays at one point. Give three or more different corners.")
         anchor, circuit = self._surface.circuit(np.append(corners, corners[0]))
         slots = self._order.reshape(self.alpha.size, -1)[anchor]
-        return circuit.for_modes(slots, float(self._surface.scales.resolution()))
+        return circuit.for_modes(slots, self._surface.scales.resolution)
 
     def resort(
         self,

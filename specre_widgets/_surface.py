@@ -146,7 +146,7 @@ class Surface:
         """The cells round which some modes are exchanged, and those where followed ones may be."""
         if stencil not in self._branch_cells:
             matching = self.routes("robust", stencil).matching
-            slots = branching(matching, self.values, float(self.scales.resolution()))
+            slots = branching(matching, self.values, self.scales.resolution)
             mine = slots & self.wanted[:-1, :-1]
             self._branch_cells[stencil] = np.asarray(slots.any(-1)), np.asarray(mine.any(-1))
         return self._branch_cells[stencil]

@@ -14,7 +14,6 @@ from .merge import merge
 
 _CONTEXT = 3  # edges kept on each side, for the stencils
 _DEPTH = 26
-_JUMP_DEPTH = 10
 _SOLVES_PER_EDGE = 400
 
 
@@ -30,23 +29,22 @@ class Bisector:
         edges = np.flatnonzero(_open(chain, wanted).any(axis=1))
         budget = np.zeros(len(chain), int)
         budget[edges] = _SOLVES_PER_EDGE
-        self._refine(chain, wanted, np.arange(len(chain)), budget, 0)
+        self._refine(chain, wanted, np.arange(len(chain)), budget)
 
-    def _refine(self, chain: Chain, wanted: Mask, origin: Index, budget: Index, depth: int) -> None:
+    def _refine(self, chain: Chain, wanted: Mask, origin: Index, budget: Index) -> None:
         wanted = _open(chain, wanted)
         edges = np.flatnonzero(wanted.any(axis=1))
         budget -= np.bincount(origin[edges], minlength=len(budget))
         middle = (chain.z[edges] + chain.z[edges + 1]) / 2
         divisible = chain.step[edges] > 1e-13 * np.abs(middle)
         edges = edges[(budget[origin[edges]] >= 0) & divisible]
-        if not len(edges) or depth == _DEPTH:
+        if not len(edges) or chain.depth == _DEPTH:
             return
         values = self._solve((chain.z[edges] + chain.z[edges + 1]) / 2)
         if values is None:
             return
 
         fine, place = _insert(chain, edges, values)
-        fine.final = chain.final or depth >= _JUMP_DEPTH
         self._decide(fine)
         first = place[edges]
         follow = np.zeros((len(fine), fine.n + 1), bool)
@@ -54,11 +52,11 @@ class Bisector:
         follow[first[:, None] + 1, fine.to[first]] = follow[first]
         follow[first + 1] |= fine.back[first + 1] < 0
         follow = follow[:, :-1]
-        if depth % 2 == 1:
+        if chain.depth % 2 == 1:
             self._drop_noise(fine, first, follow)
         fine_origin = np.zeros(len(fine), np.intp)
         fine_origin[first] = fine_origin[first + 1] = origin[edges]
-        self._refine(fine, follow, fine_origin, budget, depth + 1)
+        self._refine(fine, follow, fine_origin, budget)
         merge(chain, edges, fine, first, wanted[edges])
 
     def _solve(self, z: Complex) -> Complex | None:
@@ -133,6 +131,7 @@ def _insert(chain: Chain, edges: Index, values: Complex) -> tuple[Chain, Index]:
 
     fine = Chain(z, w, live, chain.scales)
     fine.least_kink = min(chain.least_kink, fine.least_kink) / 2  # a true kink halves too
+    fine.depth, fine.divisible = chain.depth + 1, True
     links = np.full((len(joined), n), -1, np.intp)
     links[:, : chain.n] = chain.to[joined, :-1]
     fine.relink(place[joined], links)

@@ -50,6 +50,8 @@ class Scales:
     """The typical distance of an eigenvalue from the middle of the spectrum."""
     size: float
     """The typical modulus, which sets the rounding error."""
+    least: float
+    """The typical modulus of the smallest few: a discretised operator's modes of interest."""
     complete: bool
     """Whether no eigenvalue can come or go."""
     target: complex | None
@@ -57,10 +59,15 @@ class Scales:
 
     @property
     def tiny(self) -> float:
-        """Values as close as this are equal."""
-        return 1e-11 * self.size
+        """Values as close as this are equal but for rounding."""
+        return max(1e-11 * self.least, 3e-14 * self.size)
 
-    def resolution(self, multiplicity: Array | int = 2) -> Array:
+    @property
+    def resolution(self) -> float:
+        """Modes that come as close as this are taken to meet."""
+        return max(3e-7 * min(self.spread, self.least), self.tiny)
+
+    def scatter(self, multiplicity: Array | int) -> Array:
         """How far rounding may scatter a defective root: about eps ** (1 / multiplicity)."""
         return np.asarray(self.spread * 1e-13 ** (1 / np.maximum(multiplicity, 2)))
 
@@ -93,9 +100,11 @@ class Chain:
         """The edges whose links may be changed. The others only give context."""
         self.other: Index | None = None
         """On a grid: the node that stands for the same point in the line across this one."""
-        self.final = True
-        """Whether a jump is to be believed: there is no finer look, or it has had one."""
-        self.least_kink = 1e-10 * scales.size
+        self.depth = 0
+        """How many times the edges have been halved."""
+        self.divisible = False
+        """Whether they can be halved again."""
+        self.least_kink = 10 * scales.tiny
         """A bend up to this size is put down to noise."""
 
     def __len__(self) -> int:

@@ -11,6 +11,7 @@ from .verify import verify
 
 _HISTORY = 5
 _CONTEXT = 3
+_JUMP_DEPTH = 10  # halvings that a jump must survive
 
 
 def march(chain: Chain) -> None:
@@ -47,7 +48,7 @@ def _attempt(chain: Chain, edges: Index, way: int) -> Index:
         for part in blocks(len(front), chain.n**2):
             _step(chain, front[part], way)
 
-    if chain.final and not chain.scales.complete:
+    if not chain.scales.complete and (not chain.divisible or chain.depth >= _JUMP_DEPTH):
         # One mode has ended and another begun, and the count happens to be the same.
         ended = Motion(chain, near).jumps() & chain.doubt(near)
         chain.relink(near, np.where(ended, -1, chain.to[near, :-1]))

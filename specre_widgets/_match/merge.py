@@ -33,7 +33,7 @@ def merge(chain: Chain, edges: Index, fine: Chain, first: Index, wanted: Mask) -
     crossing = (worst(old_reason) == Reason.UNRESOLVED) & (outcome >= Reason.UNRESOLVED)
     on_edge = group * len(edges) + np.arange(len(edges))[:, None]
     _, which, count = np.unique(on_edge, return_inverse=True, return_counts=True)
-    rounding = worst(old_blur) < chain.scales.resolution(worst(count[which].reshape(group.shape)))
+    rounding = worst(old_blur) < chain.scales.scatter(worst(count[which].reshape(group.shape)))
     crossing &= rounding | (outcome > Reason.UNRESOLVED) | (2 * worst(blur) > worst(old_blur))
     settled = old_reason < Reason.UNRESOLVED
     keep = crossing | (settled & (reason >= Reason.UNRESOLVED))

@@ -20,10 +20,10 @@ _CENTRES = (2 * np.arange(_PIECES) + 1) / _PIECES - 1
 _LEVELS = 15
 
 
-def fit(t: Complex, y: Complex, count: Index) -> tuple[Complex, Real]:
+def fit(t: Complex, y: Complex, count: Index, last: int) -> tuple[Complex, Real]:
     """Interpolate ``y`` at the first ``count`` of the nodes ``t``, both ``(nodes, items)``.
 
-    Returns the coefficients, lowest power first, and the larger of the last two residues as an
+    Returns the coefficients, lowest power first, and the largest of the ``last`` residues as an
     error in ``y``: infinite if there are too few nodes to form one.
     """
     size = len(t)
@@ -45,7 +45,7 @@ def fit(t: Complex, y: Complex, count: Index) -> tuple[Complex, Real]:
             # What this term adds on the edge, or the noise in the data that would explain it.
             noise = 1 / np.sqrt((products[: k + 1] ** -2.0).sum(axis=0))
             term = np.abs(newton[k]) * np.maximum(basis.max(axis=0), noise)
-            error = np.maximum(error, np.where(k >= count - 2, term, 0))
+            error = np.maximum(error, np.where(k >= count - last, term, 0))
 
     powers = np.zeros_like(newton)
     for k in reversed(range(size)):
@@ -60,6 +60,7 @@ def turning(powers: Complex, margin: Real, at_ends: Real) -> Real:
     By Rouche's theorem, any function within that distance of the polynomial turns alike.
     """
     size, items = powers.shape
+    margin = np.minimum(margin, 1e300)
     total = np.zeros(items)
     item, piece, middle, half = np.arange(items), powers.T, np.zeros(items), 1.0
     signs = (-1.0) ** np.arange(size)

@@ -16,11 +16,26 @@ from .chain import Chain, pick, ratio
 from .matching import Reason
 from .model import fit, remainders, turning
 
-_SAFETY = 4.0  # margin over the residue
-_TAPER = 0.25  # the share of that margin kept at the ends of an edge of a grid
 _SMOOTHER = 8.0  # how much smoother one sign must be than the other
 _ROUNDING = 4 * np.finfo(float).eps
 _LINE = np.array([0, 1, -1, 2, -2, 3, -3, 4, -4, 5])  # nodes of a line, nearest to the edge first
+
+
+@dataclass(frozen=True)
+class _Test:
+    nodes: int
+    residues: int
+    """How many of the highest residues estimate the error."""
+    safety: float
+    """The margin, in units of that error."""
+    taper: float = 1.0
+    """The share of the margin that is kept at the ends of the edge."""
+
+
+_ACROSS = _Test(nodes=8, residues=2, safety=4, taper=0.25)  # the T stencils of both ends
+_ALONG = _Test(nodes=6, residues=2, safety=4)
+# Bisection tries again at every level, and noise must not pass by luck at any of them.
+_HALVED = _Test(nodes=7, residues=3, safety=24)
 
 
 @dataclass
@@ -49,7 +64,9 @@ def examine(chain: Chain, edge: Index, i: Index, j: Index, same: float) -> Verdi
         np.full(len(edge), np.inf),
         np.zeros(len(edge)),
     )
-    verdicts.reason[extent <= np.maximum(same, 1e-11 * size)] = Reason.REPEATED
+    verdicts.reason[
+        extent <= np.maximum(max(same, chain.scales.tiny), 1e-11 * np.abs(first[0]))
+    ] = Reason.REPEATED
 
     def pending() -> Index:
         return np.flatnonzero((verdicts.reason == Reason.UNKNOWN) & ~np.isnan(d[1]))
@@ -58,13 +75,13 @@ def examine(chain: Chain, edge: Index, i: Index, j: Index, same: float) -> Verdi
         side_z, side_d = _sides(chain, edge[at], i[at], j[at])
         nodes_z = np.concatenate([z[:2, at], side_z, z[2:6, at]])
         nodes_d = np.concatenate([d[:2, at], side_d, d[2:6, at]])
-        _near_miss(_Stencil(nodes_z, nodes_d, size[at], 8), verdicts, at, _TAPER)
+        _near_miss(_Stencil(nodes_z, nodes_d, size[at], _ACROSS.nodes), _ACROSS, verdicts, at)
     if len(at := pending()):
-        stencil = _Stencil(z[:, at], d[:, at], size[at], 6)
-        margin = _near_miss(stencil, verdicts, at)
+        test = _HALVED if chain.depth > 1 else _ALONG
+        error = _near_miss(_Stencil(z[:, at], d[:, at], size[at], test.nodes), test, verdicts, at)
         if len(left := pending()):
-            stencil = _Stencil(z[:, left], d[:, left], size[left], 6)
-            _meeting(stencil, margin[np.isin(at, left)], chain.scales.resolution(), verdicts, left)
+            stencil = _Stencil(z[:, left], d[:, left], size[left], test.nodes)
+            _meeting(stencil, error[np.isin(at, left)], chain.scales.resolution, verdicts, left)
     return verdicts
 
 
@@ -100,21 +117,24 @@ def _sides(chain: Chain, edge: Index, i: Index, j: Index) -> tuple[Complex, Comp
     return np.concatenate(z), np.concatenate(d)
 
 
-def _near_miss(stencil: _Stencil, verdicts: Verdicts, at: Index, taper: float = 1) -> Real:
-    """Settle the pairs whose D stays clear of zero. Returns the error allowed for in D."""
+def _near_miss(stencil: _Stencil, test: _Test, verdicts: Verdicts, at: Index) -> Real:
+    """Settle the pairs whose D stays clear of zero. Returns the error in D."""
     d = stencil.d
-    powers, error = fit(stencil.t, d**2, stencil.known.sum(axis=0))
-    margin = _SAFETY * (error + stencil.rounding * np.maximum(np.abs(d[:2]).max(axis=0), 0.1))
+    powers, error = fit(stencil.t, d**2, stencil.known.sum(axis=0), test.residues)
+    larger = np.abs(d[:2]).max(axis=0)
+    error = error + stencil.rounding * np.maximum(larger, 0.1)
+    # In rounded data a crossing shows as a deep dip that may miss zero by chance.
+    margin = np.maximum(test.safety * error, np.minimum(40 * error, 0.005 * larger**2))
     # The ends are data, so the error there is noise alone; but where modes touch, so is d.
     touching = np.abs(d[:2]).min(axis=0) < 0.1
-    turn = turning(powers, margin, margin * np.where(touching, 1, taper))
+    turn = turning(powers, margin, margin * np.where(touching, 1, test.taper))
     verdicts.reason[at[~np.isnan(turn)]] = Reason.NEAR_MISS
     verdicts.swap[at[np.cos(turn / 2 - np.angle(d[1] * d[0].conj())) < 0]] = 0
-    return np.asarray(margin * stencil.unit**2)
+    return np.asarray(error * stencil.unit**2)
 
 
 def _meeting(
-    stencil: _Stencil, margin: Real, resolution: Array, verdicts: Verdicts, at: Index
+    stencil: _Stencil, error: Real, resolution: float, verdicts: Verdicts, at: Index
 ) -> None:
     """Tell a crossing from a branch point, for pairs that may meet on the edge."""
     d, known = stencil.d, stencil.known
@@ -127,7 +147,7 @@ def _meeting(
         stencil.t, distance, known, [d, np.where(beyond, -d, d), hidden]
     )
     kept = kept + stencil.rounding * distance[:2].max(axis=0)
-    blur = np.sqrt(_SAFETY * kept / np.maximum(sensitivity, 1e-3)) * stencil.unit
+    blur = np.sqrt(_ALONG.safety * kept / np.maximum(sensitivity, 1e-3)) * stencil.unit
 
     enough = known.sum(axis=0) >= 3
     smooth = enough & (_SMOOTHER * kept < swapped)
@@ -139,7 +159,7 @@ def _meeting(
     clearance = np.abs(d[0] + along * chord) * stencil.unit
 
     reason = np.full(len(at), Reason.UNKNOWN, np.uint8)
-    reason[margin < resolution**2] = Reason.BRANCH_POINT
+    reason[_ALONG.safety * error < resolution**2] = Reason.BRANCH_POINT
     reason[smooth] = Reason.UNRESOLVED
     reason[smooth & (clearance > 2 * blur)] = Reason.NEAR_MISS
     reason[smooth & ((blur < resolution) | touch.any(axis=0))] = Reason.CROSSING

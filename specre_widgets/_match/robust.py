@@ -12,6 +12,7 @@ from .links import follow, invert
 from .march import march
 from .matching import Links, Matching, Reason
 from .nearest import guess
+from .rim import watch_rim
 from .screen import Motion, eventful
 from .touching import close_round_meetings
 from .verify import judge, verify
@@ -20,19 +21,17 @@ from .verify import judge, verify
 def measure(spectrum: Spectrum) -> Scales:
     """The typical sizes of a spectrum, from a few hundred of its points."""
     values = spectrum.values.reshape(-1, spectrum.values.shape[-1])
-    values = np.sort(values[:: max(1, len(values) // 500)], axis=1)
+    values = values[:: max(1, len(values) // 500)]
+    moduli = np.sort(np.abs(values), axis=1)
     values = values[~np.isnan(values)]
-    if not len(values):
-        return Scales(1.0, 1.0, spectrum.complete, spectrum.target)
-
-    def typical(numbers: Array) -> float:
-        return float(np.median(numbers[numbers > 0])) if numbers.any() else 0.0
-
-    some = values[:: max(1, len(values) // 2000)]
-    middle = complex(np.median(some.real), np.median(some.imag))
-    size = typical(np.abs(values))
+    if not values.any():
+        return Scales(1.0, 1.0, 1.0, spectrum.complete, spectrum.target)
+    middle = complex(np.median(values.real), np.median(values.imag))
+    size = float(np.median(moduli[moduli > 1e-14 * np.fmax.reduce(moduli, axis=1)[:, None]]))
     spread = float(np.median(np.abs(values - middle)))
-    return Scales(max(spread, 1e-6 * size), size, spectrum.complete, spectrum.target)
+    nonzero = moduli > 1e-12 * size
+    least = float(np.median(moduli[nonzero & (nonzero.cumsum(axis=1) <= 3)]))
+    return Scales(max(spread, 1e-6 * size), size, least, spectrum.complete, spectrum.target)
 
 
 def match(spectrum: Spectrum, wanted: Callable[[Matching], Mask] | None = None) -> Matching:
@@ -62,27 +61,12 @@ def _decide(chain: Chain) -> None:
     verify(chain, eventful(chain))
     march(chain)
     if chain.scales.target is not None:
-        _release_rim(chain, chain.scales.target)
-
-
-def _release_rim(chain: Chain, target: complex) -> None:
-    """End the doubtful modes at the rim of a window, where the continuation may not be solved."""
-    edges = np.flatnonzero(chain.active & chain.doubt().any(axis=1))
-    if not len(edges):
-        return
-    motion = Motion(chain, edges)
-    far = np.abs(chain.w - target)
-    rim = np.fmax.reduce(far, axis=1)[:, None]
-    to = chain.to[edges, :-1]
-    room = np.fmin(rim[edges + 1] - far[edges, :-1], rim[edges] - pick(far, edges[:, None] + 1, to))
-    lost = chain.doubt(edges) & ~(room > 2 * motion.reach)
-    chain.relink(edges, np.where(lost, -1, to))
-    chain.reason[edges, :-1] *= ~lost
+        watch_rim(chain, chain.scales.target)
 
 
 def _settle_copies(chain: Chain) -> None:
     """Accept the pairs that differ by noise alone, and doubt them where they come apart."""
-    same = float(chain.scales.resolution())
+    same = max(chain.scales.resolution, 1e-12 * chain.scales.size)
     edges = np.flatnonzero(chain.active & (chain.doubt() & (chain.gap[:, :-1] <= same)).any(axis=1))
     if len(edges):
         before = chain.reason[edges]
@@ -131,7 +115,7 @@ class _Lines:
         guess(chain, np.flatnonzero(live & ~chain.active))  # steps of no length
         if not spectrum.complete:
             chain.least_kink += _jitter(chain)
-        chain.final = spectrum.probe is None or spectrum.target is not None
+        chain.divisible = spectrum.probe is not None
         self.chain = chain
 
     def _lay_out(self, table: Array) -> Array:

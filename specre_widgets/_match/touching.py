@@ -29,7 +29,7 @@ def close_round_meetings(
     ):
         r, c, slot = np.nonzero((links.reason >= least) & (links.to >= 0))
         met[here][r, c, slot] = met[there][r, c, links.to[r, c, slot]] = True
-    met &= gap < scales.resolution(6)
+    met &= gap < scales.scatter(6)
     if rows > 1 and met.any():
         cells = np.pad(branching(matching, values, scales.tiny).any(axis=-1), 1)
         met &= (cells[1:, 1:] | cells[1:, :-1] | cells[:-1, 1:] | cells[:-1, :-1])[:, :, None]
@@ -78,7 +78,7 @@ def _meeting(
     )
     apart = np.abs(w[:, :, None] - w[:, None, :])
     close = apart[0] < 0.05 * np.fmax.reduce(apart[1:], axis=0)
-    close &= apart[0] < scales.resolution(close.sum(axis=1) + 1)
+    close &= apart[0] < scales.scatter(close.sum(axis=1) + 1)
     return np.asarray(slots[close.any(axis=0)])
 
 
@@ -95,7 +95,7 @@ def _go_round(
 
     def differ(q: _Point, one: Index, other: Index) -> bool:
         apart = np.abs(follow(values[q], one, np.nan) - follow(values[q], other, np.nan))
-        return bool((apart > scales.resolution()).any())
+        return bool((apart > scales.resolution).any())
 
     def round_corner(a: _Point, b: _Point) -> Index:
         return _carry(matching, group, p, a, (a[0] + b[0] - p[0], a[1] + b[1] - p[1]), b)

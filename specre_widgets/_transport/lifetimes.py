@@ -78,8 +78,12 @@ def join_lifetimes(
         of_piece[pieces.members.get(piece, [piece])] = k
     width = modes or max(column.values(), default=0) + 1
     order = invert(of_piece[pieces.of].reshape(values.shape), width)
-    flags = np.take_along_axis(guessed.reshape(values.shape), order, axis=-1) & (order >= 0)
-    return order, flags
+    # Round a branch point whose other sheet is missing, a mode can come to lie beside itself.
+    beside = np.take_along_axis(pieces.of.reshape(values.shape), order, axis=-1).reshape(-1, width)
+    there = (order >= 0).reshape(-1, width)
+    jumps = (there[tree.parent] & (beside != beside[tree.parent])).reshape(order.shape)
+    flags = np.take_along_axis(guessed.reshape(values.shape), order, axis=-1) | jumps
+    return order, flags & (order >= 0)
 
 
 def _links(matching: Matching, fences: Fences, columns: int, n: int) -> tuple[Index, Index, Mask]:

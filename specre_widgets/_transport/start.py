@@ -59,7 +59,9 @@ class Ranking:
             first, second = -values.real, -values.imag
         else:
             first = -values.imag
-        rounding = 1e-8 * np.maximum(np.abs(values), self.scales.spread)
+        rounding = np.maximum(
+            1e-8 * np.maximum(np.abs(values), self.scales.least), self.scales.tiny
+        )
         missing = np.isnan(values)
         keys = [np.where(missing, np.inf, key) for key in (first, second)]
         tiers = [_tiers(key, rounding) for key in keys]
@@ -117,7 +119,7 @@ def _meetings(values: Complex, ranking: Ranking) -> float:
     distance = np.pad(np.fmin(distance, np.inf), ((0, 0), (0, 1)), constant_values=np.inf)
     others = np.arange(1, distance.shape[1])
     # Rounding scatters a defective root into a small ring, well apart from the rest.
-    ring = distance[:, :-1] < ranking.scales.resolution(np.minimum(others + 1, 6))
+    ring = distance[:, :-1] < ranking.scales.scatter(np.minimum(others + 1, 6))
     ring &= (distance[:, 1:] > 10 * distance[:, :-1]) & (5 * distance[:, :1] > distance[:, :-1])
-    ring |= distance[:, :-1] < ranking.scales.resolution()
+    ring |= distance[:, :-1] < ranking.scales.resolution
     return float((ring * others).max(axis=1, initial=0).sum())
