@@ -10,15 +10,15 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from .. import _io
 from .._errors import InputError, format_number
 from .._io import atomic, export
+from .._modemap import ModeMap
+from .._options import METHODS, RANKS, STENCILS, SWEEPS
+from .._sort import sort
 from .reading import add_read_flags, as_flags, limits, number, read_input, read_options
-
-if TYPE_CHECKING:
-    from .._modemap import ModeMap
 
 _WRITERS: dict[str, Callable[[ModeMap, Path], object]] = {
     ".csv": export.write_csv,
@@ -26,7 +26,6 @@ _WRITERS: dict[str, Callable[[ModeMap, Path], object]] = {
     ".npz": lambda result, path: result.save(path),
     ".html": lambda result, path: result.save_html(path),
 }
-_METHODS = ("robust", "published", "real", "imag", "abs", "nearest", "eigenvector")
 _OPTIONS = ("start", "stencil", "sweep", "method", "modes", "rank")
 _LISTED = 20  # singularities of each kind
 
@@ -62,10 +61,10 @@ def add_parser(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) 
     add = parser.add_argument_group("sorting").add_argument
     add("--start", metavar="ALPHA", type=number, help="where modes are numbered (the first point)")
     add("--modes", metavar="N", type=int, help="how many to follow (all)")
-    add("--rank", choices=("imag", "real", "abs"), help="their order at the start (imag)")
-    add("--stencil", choices=("T", "L"), type=str.upper, help="(T)")
-    add("--sweep", choices=("horizontal", "vertical"), help="which way cuts run (horizontal)")
-    add("--method", metavar="NAME", choices=_METHODS, help=f"{', '.join(_METHODS)} (robust)")
+    add("--rank", choices=RANKS, help="their order at the start (imag)")
+    add("--stencil", choices=STENCILS, type=str.upper, help="the stencil of the residue (T)")
+    add("--sweep", choices=SWEEPS, help="which way cuts run (horizontal)")
+    add("--method", metavar="NAME", choices=METHODS, help=f"{', '.join(METHODS)} (robust)")
     add_read_flags(parser)
     parser.set_defaults(run=run)
 
@@ -99,8 +98,6 @@ def _check_output(output: Path, source: Path) -> None:
 
 
 def _sort(source: Path, arguments: argparse.Namespace, show: Callable[[str], None]) -> ModeMap:
-    from .._sort import sort
-
     given = {name: getattr(arguments, name) for name in _OPTIONS}
     options: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
     show("reading")
@@ -137,7 +134,8 @@ def _report(result: ModeMap) -> list[str]:
             lines.append(f"  and {len(found) - _LISTED} more, which .mat and .npz files keep")
     if result.alpha.ndim == 2:
         lines.append(f"Cuts: {len(result.cuts)}")
-    return [*lines, f"Uncertain steps: {int(result.uncertain.sum())}"]
+    count = result.uncertain.sum() if result.method == "robust" else "not judged by this method"
+    return [*lines, f"Uncertain steps: {count}"]
 
 
 @contextmanager

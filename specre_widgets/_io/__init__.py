@@ -1,7 +1,9 @@
 """Reading users' files, and keeping results."""
 
+from .archive import is_saved_result
 from .export import to_pandas, to_xarray
+from .loading import load
 from .reading import read
-from .saved import is_saved_result
+from .saving import save
 
-__all__ = ["is_saved_result", "read", "to_pandas", "to_xarray"]
+__all__ = ["is_saved_result", "load", "read", "save", "to_pandas", "to_xarray"]

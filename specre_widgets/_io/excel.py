@@ -12,8 +12,9 @@ import openpyxl
 from .._errors import InputError
 from .._limits import Limits
 from .containers import reporting_damage
+from .header import Row
 from .numbers import is_number, tidy
-from .table import Row, Table, build_table
+from .table import Table, build_table
 from .text import is_comment, mark_pairs
 
 

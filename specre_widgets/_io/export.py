@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._modemap import ModeMap
 from .._types import Array
 from .containers import extra
 from .points import is_rectangular
@@ -16,8 +17,6 @@ from .reading import MAT_MARKER
 if TYPE_CHECKING:
     import pandas
     import xarray
-
-    from .._modemap import ModeMap
 
 
 def write_csv(result: ModeMap, path: Path) -> None:

@@ -1,8 +1,6 @@
 """The arrays of numbers in a MATLAB file, with those in structs and cells."""
 
-import struct
 import warnings
-import zlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -13,15 +11,14 @@ import scipy.io
 from .._limits import Limits
 from .._types import Array
 from .containers import extra, reporting_damage
-
-_COMPRESSED = 15  # miCOMPRESSED, in the MAT-file format
+from .matcheck import check_mat
 
 
 def read_mat(path: Path, limits: Limits) -> dict[str, Array]:
     """Versions 4 to 7. The field ``alpha`` of a struct ``run`` is called ``run.alpha``."""
     with reporting_damage(path, "a MATLAB file"), warnings.catch_warnings():
         warnings.simplefilter("error", scipy.io.matlab.MatReadWarning)
-        limits._check("unpacked_size", _unpacked_size(path), f"{path} unpacks to")
+        check_mat(path, limits)
         variables = scipy.io.loadmat(str(path), appendmat=False)
         return {
             key: array
@@ -29,26 +26,6 @@ def read_mat(path: Path, limits: Limits) -> dict[str, Array]:
             if not name.startswith("__")
             for key, array in _flatten(name, value, path, limits)
         }
-
-
-def _unpacked_size(path: Path) -> int:
-    """Add up the sizes that the variables state, unpacking only the first bytes of each."""
-    size = 0
-    with path.open("rb") as file:
-        header = file.read(128)
-        if not header.startswith(b"MATLAB"):
-            return 0  # version 4 is never compressed
-        tag = struct.Struct("<II" if header[126:] == b"IM" else ">II")
-        while head := file.read(8):
-            kind, length = tag.unpack(head)
-            end = file.tell() + length
-            if end > path.stat().st_size + 7:  # the last padding may be left out
-                raise EOFError("a variable runs past the end of the file")
-            if kind == _COMPRESSED:
-                length = tag.unpack(zlib.decompressobj().decompress(file.read(1024), 8))[1]
-            size += length
-            file.seek(end)
-    return size
 
 
 def _flatten(name: str, value: Any, path: Path, limits: Limits) -> Iterator[tuple[str, Array]]:

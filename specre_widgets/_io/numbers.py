@@ -74,7 +74,9 @@ def parse(cell: str, decimal: str = ".") -> complex | None:
         return None
     if cell.startswith("(") and PAIR not in cell and not looks_complex(cell):
         return None  # a spreadsheet may write -0.5 as (0.5)
-    try:
+    try:  # the usual spellings, several times faster than the patterns below
+        if decimal == "." and cell.startswith("(") and cell.endswith(")") and PAIR in cell:
+            return complex(*map(float, cell[1:-1].replace("D", "E").split(PAIR, 1)))
         if decimal == ".":
             return complex(cell[:-1] + "j" if cell.endswith("i") else cell)
         if "." not in cell:

@@ -11,7 +11,9 @@ from .._errors import InputError
 from .._limits import Limits, as_limits
 from .._types import Array, Complex
 from . import arrays, columns, containers, points
-from .columns import Key
+from .archive import is_saved_result
+from .fields import Key, is_evenly_spaced
+from .loading import load
 from .table import Table, build_table
 from .text import Text, decode
 
@@ -81,6 +83,9 @@ def read(
     given = alpha if isinstance(alpha, np.ndarray) else None
     alpha_keys = None if given is not None else _keys("alpha", alpha)
     value_keys = _keys("values", values)
+    if alpha is None and values is None and is_saved_result(file):
+        result = load(file, limits=limits)
+        return result.values.copy(), result.alpha.copy()
     contents = _open(file, sheet, decimal, limits)
 
     if isinstance(contents, dict) and given is None and axes is None:
@@ -91,7 +96,8 @@ def read(
                 f"{file} is a table, so that axes= does not apply, and alpha= takes the name or "
                 "the number of a column."
             )
-        return columns.interpret(contents, alpha_keys, value_keys, pairs, limits)
+        with np.errstate(all="ignore"):  # steps between numbers near the largest float
+            return columns.interpret(contents, alpha_keys, value_keys, pairs, limits)
 
     if pairs is not None:
         raise InputError(
@@ -208,7 +214,12 @@ def _as_table(
     array = found[0]
     if header is None:
         is_named = any(isinstance(key, str) for key in (*(alpha or ()), *(values or ())))
-        if array.ndim != 2 or is_named or (alpha is None and not _starts_with_alpha(array)):
+        if (
+            array.ndim != 2
+            or array.shape[1] < 2
+            or is_named
+            or (alpha is None and not _starts_with_alpha(array))
+        ):
             raise InputError(
                 f"{path} holds one array, of shape {array.shape}, and no alpha that can be told "
                 "from the eigenvalues. Pass alpha=0 if its first column is alpha. Otherwise save "
@@ -217,7 +228,9 @@ def _as_table(
     numbers = array.astype(complex)
     blank = np.zeros(array.shape, dtype=bool)
     is_complex = np.any((numbers.imag != 0) & ~np.isnan(numbers), axis=0)
-    is_complex[1:] |= header is None and np.iscomplexobj(array) and not is_complex.any()
+    if header is None and np.iscomplexobj(array):  # all but alpha is complex, even if it is real
+        is_grid = points.lattice(numbers[:, 0].real + 1j * numbers[:, 1].real) is not None
+        is_complex[1 + is_grid :] = True
     return Table(str(path), numbers, blank, np.arange(len(array)), header, is_complex, {}, "row")
 
 
@@ -228,4 +241,4 @@ def _starts_with_alpha(array: Array) -> bool:
         return points.lattice(first) is not None
     steps = np.diff(first.real)
     is_monotonic = bool((steps >= 0).all() or (steps <= 0).all())
-    return columns.is_evenly_spaced(first.real) and (is_monotonic or points.is_long(first.real))
+    return is_evenly_spaced(first.real) and (is_monotonic or points.is_long(first.real))

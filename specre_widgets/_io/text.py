@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from itertools import islice
 
 from .._errors import InputError
+from .header import Row
 from .numbers import PAIR, is_number, shown, tidy
-from .table import Row
 
 _MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -17,7 +17,7 @@ _MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SEPARATORS = (";", "\t", "|", ",", " ")
-_LINE = re.compile(r"([^\r\n]*+)(?:\r*\n|\r|\Z)")
+_LINE = re.compile(r"([^\r\n]*+)(?:\r{0,2}\n|\r|\Z)")
 _NOT_AN_ERROR_CODE = r"#(?!N/A|NUM!|DIV/0|VALUE!|REF!|NAME\?|NULL!|#+(?:[,;\t]|$))"
 _COMMENT = re.compile(rf"\s*+\"?(?:{_NOT_AN_ERROR_CODE}|#+$|%|!|//)[#%!\s]*")
 _END_COMMENT = re.compile(rf"(?<=[\d).ijmnN])\s++(?:{_NOT_AN_ERROR_CODE}|%(?=.)|!|//)[^\"]*+$")

@@ -133,7 +133,20 @@ def test_a_file_that_is_cut_short(saved):
             read(path)
 
 
-@pytest.mark.parametrize("name", ["v7.mat", "v73.mat"])
+def test_no_wrong_byte_in_a_matlab_file_crashes_the_reader(tmp_path):
+    path = tmp_path / "raw.mat"
+    scipy.io.savemat(path, {"k": PATH[:2], "w": W[:2]})
+    whole, refused = path.read_bytes(), 0
+    for at in range(128, len(whole)):
+        path.write_bytes(whole[:at] + bytes([whole[at] ^ 0x48]) + whole[at + 1 :])
+        try:
+            read(path)
+        except InputError:
+            refused += 1
+    assert refused > 50  # the other bytes are digits, names and padding
+
+
+@pytest.mark.parametrize("name", ["v6.mat", "v7.mat", "v73.mat"])
 def test_structs_and_cells(name, tmp_path):
     cells = np.empty(7, dtype=object)
     cells[:] = [row[: 2 + k % 2] for k, row in enumerate(W)]

@@ -120,6 +120,8 @@ def test_real_eigenvalues_need_no_option_where_pairs_are_impossible(read_text):
 
 
 AMBIGUOUS = [
+    ("0 0.5 1j / 1 0.7 2j", r"alpha=0 or alpha=\(0, 1\)", {"alpha": (0, 1)}, [[1j], [2j]]),
+    ("0 5 1 2 / 1 5 1 2 / 2 5 1 2", r"alpha=\(0, 1\)", {"alpha": 0}, [[5, 1, 2]] * 3),
     ("0 1 2 / 0.5 3 4", "pairs=False or pairs=True", {"pairs": True}, [[1 + 2j], [3 + 4j]]),
     ("0 1 2 / 0.5 3 4", "pairs=False or pairs=True", {"pairs": False}, [[1, 2], [3, 4]]),
     ("k,f1,d1,f2,d2 / 0,1,2,3,4", "pairs=True", {"pairs": True}, [[1 + 2j, 3 + 4j]]),
@@ -164,6 +166,8 @@ DAMAGED = {
     "0,1j,2k / 1,1j,2k / 2,1j,2k": 'line 1: "2k" in column 2',
     "0.0 1.0 2.0 3.0 / 0.5 ****** 2.0 3.0": "line 2: .*format is too narrow",
     "k mode 1 re mode 1 im / 0 1 2 / 1 3 4": "line 2: the header above has 7 words",
+    "0 0.1 0.2 0.3 0.4 / 1j 2j 3j 4j 5j / 2 3 4 5 6": "line 1: .*Transpose the table",
+    "re1,im1,re2,im2 / 0,1,2,3 / 1,2,3,4": "does not look like a parameter",
     "3 2 / 0.0 1j 2j / 0.5 1j 2j / 1.0 1j 2j": "line 1: .*size of the table",
     "1.0e+03 * / 0 1 2 3 / 1 2 3 4": "line 1: .*MATLAB's display",
     "0 1 -2i / 1 2 -3i": 'line 1: "1 -2i" may be one number or two',

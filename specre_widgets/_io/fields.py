@@ -1,0 +1,150 @@
+"""The columns of a table as real or complex fields, and what can be seen in each by itself."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .._errors import InputError
+from .._types import Array, Complex
+from . import names
+from .numbers import shown
+from .table import Table
+
+Key = str | int
+
+_COUNTERS = re.compile(
+    r"|unnamed0|index|idx|id|no|nr|num(?:ber)?|[ijkmn]|point|step|row|col(?:umn)?"
+    r"|(?:mode|branch|band|root)(?:index|number|no|id)?"
+)
+_DAMAGED = re.compile(r"(?!\d+([-/:.])\d+\1\d|\d+:\d)[-+( ]*[\d.,*#]")  # and no date or time
+
+
+class Field(NamedTuple):
+    """One column, or the two that hold the parts of a complex number."""
+
+    name: str
+    columns: tuple[int, ...]
+
+
+class Columns:
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self.names = table.header or [""] * table.numbers.shape[1]
+
+    def with_numbers(self) -> list[int]:
+        """All columns but spacers, notes, and the flags in our own output."""
+        table = self.table
+        is_empty = np.asarray(table.blank.all(axis=0))
+        plain = set(map(names.family, self.names))
+        flags = ("uncertain", "order", "residue") if "uncertain" in plain else ()
+        families = {
+            names.family(n) for n, e in zip(self.names, is_empty, strict=True) if n and not e
+        }
+        paired = {k for pair in names.complex_pairs(self.names) for k in pair[:2]}
+
+        def is_wanted(k: int) -> bool:
+            if not is_empty[k]:
+                return names.family(self.names[k]) not in flags
+            is_damaged = k in table.text and _DAMAGED.match(table.text[k][1])
+            return bool(is_damaged) or k in paired or names.family(self.names[k]) in families
+
+        return [k for k in range(len(self.names)) if is_wanted(k)]
+
+    def fields(self, columns: list[int], paired: bool = True) -> list[Field]:
+        found = {k: Field(self.names[k], (k,)) for k in columns}
+        real = [k for k in columns if not self.table.is_complex[k]] if paired else []
+        for first, second, stem in names.complex_pairs([self.names[k] for k in real]):
+            found[real[first]] = Field(stem, (real[first], real[second]))
+            del found[real[second]]
+        return list(found.values())
+
+    def find(self, keys: Sequence[Key], fields: list[Field]) -> list[int]:
+        """The columns that the user names. A pair goes by its stem too: omega for omega_re."""
+        singles = [Field(name, (k,)) for k, name in enumerate(self.names)]
+        found: list[int] = []
+        for key in keys:
+            if isinstance(key, str):
+                wanted = key.strip().casefold()
+                matches = [f for f in {*singles, *fields} if f.name.casefold() == wanted]
+            else:
+                matches = [singles[key]] if -len(singles) <= key < len(singles) else []
+            if len(matches) != 1:
+                known = f"0 to {len(singles) - 1}"
+                known += f": {self.listed(singles)}" if self.table.header else ""
+                count = "more than one" if matches else "no"
+                raise InputError(f"{self.table.name} has {count} column {key!r}. It has {known}.")
+            found += matches[0].columns
+        return found
+
+    def alpha(self, field: Field) -> Array:
+        alpha = self.numbers(field)
+        blank = self.table.blank[:, list(field.columns)].all(axis=1)
+        if (bad := blank | np.isinf(alpha)).any():
+            raise self.table.error(
+                int(bad.argmax()),
+                f"{self.listed([field])} is empty or infinite, and it places the point. "
+                "Fill it in, or write NaN for a break in a path.",
+            )
+        is_break = np.isnan(alpha)
+        return alpha if alpha.imag[~is_break].any() else np.where(is_break, np.nan, alpha.real)
+
+    def numbers(self, field: Field) -> Complex:
+        table = self.table
+        for column in field.columns:
+            if column in table.text:
+                row, cell = table.text[column]
+                cure = "Correct it, or write NaN where there is no eigenvalue"
+                if set(cell) == {"*"}:
+                    cure = "Fortran writes stars when the format is too narrow: widen it"
+                place = self.listed([Field(self.names[column], (column,))])
+                raise table.error(row, f"{shown(cell)} in {place} is not a number. {cure}.")
+        found = table.numbers[:, field.columns[0]].copy()
+        if len(field.columns) == 2:
+            blank = table.blank[:, list(field.columns)]
+            found.imag = table.numbers[:, field.columns[1]].real
+            is_number = ~np.isnan(table.numbers[:, list(field.columns)])
+            if (half := blank.any(axis=1) & is_number.any(axis=1)).any():
+                raise table.error(
+                    int(half.argmax()),
+                    f"of {self.listed([field])}, one part is empty. Fill it in, or empty both.",
+                )
+        return found
+
+    def is_real(self, field: Field) -> bool:
+        return len(field.columns) == 1 and not self.table.is_complex[field.columns[0]]
+
+    def is_counter(self, field: Field, once: bool = False) -> bool:
+        """Whether a field counts up from 0 or 1; ``once``: with a number for each row."""
+        column = self.table.numbers[:, field.columns[0]].real
+        distinct = np.unique(column)
+        counts = distinct[0] in (0, 1) and len(distinct) > 1 and (np.diff(distinct) == 1).all()
+        return bool(self.is_real(field) and counts and (not once or len(distinct) == len(column)))
+
+    def is_named_counter(self, field: Field) -> bool:
+        name = names.plain(field.name)
+        if not self.table.header or not self.is_real(field) or not _COUNTERS.fullmatch(name):
+            return False
+        column = self.table.numbers[:, field.columns[0]].real
+        # One letter is as likely to be a wavenumber or a speed.
+        return self.is_counter(field) if len(name) == 1 else bool((column == column.round()).all())
+
+    def is_regular(self, field: Field) -> bool:
+        """Whether the values are spaced as a parameter is: evenly, or by a constant factor."""
+        parts = self.table.numbers[:, list(field.columns)]
+        return any(is_evenly_spaced(part) for part in (*parts.real.T, *parts.imag.T))
+
+    def listed(self, fields: list[Field]) -> str:
+        columns = [k for field in fields for k in field.columns]
+        listed = [shown(self.names[k]) if self.names[k] else f"column {k}" for k in columns[:8]]
+        return ", ".join(listed) + (" …" if len(columns) > 8 else "")
+
+
+def is_evenly_spaced(numbers: Array) -> bool:
+    """Whether the distinct values have one step or one ratio, to within rounding in a file."""
+    distinct = np.unique(numbers[np.isfinite(numbers)])
+    if len(distinct) < 3:
+        return False
+    scales = [distinct, np.log(distinct)] if distinct[0] > 0 else [distinct]
+    return any(np.ptp(steps) < 0.01 * steps.mean() for steps in map(np.diff, scales))

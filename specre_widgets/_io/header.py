@@ -1,0 +1,105 @@
+"""Where the title and the header of a table end, and its data begin."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from .._errors import InputError
+from . import names, numbers
+
+_HEAD = 30  # rows of data that decide how wide the table is
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+    comment: bool = False
+
+
+def _count_numbers(row: Row) -> int:
+    """Zero for a row of text. A bare i or j is more likely the name of a column."""
+    cells = [cell for cell in row.cells[:100] if not numbers.is_missing(cell)]
+    found = [cell.lower() not in ("i", "j") and numbers.is_number(cell) for cell in cells]
+    is_data = found and (2 * sum(found) > len(found) or (found[0] and 3 * sum(found) > len(found)))
+    return sum(found) if is_data and not row.comment else 0
+
+
+def split_head(rows: Iterator[Row], name: str, where: str) -> tuple[list[str] | None, list[Row]]:
+    """Take the first rows, and return the header and those that are data."""
+    head: list[Row] = []
+    counts: list[int] = []
+    data: list[int] = []
+    for row in rows:
+        head.append(row)
+        counts.append(_count_numbers(row))
+        if counts[-1]:
+            data.append(len(head) - 1)
+        if len(data) == _HEAD:
+            break
+    if not data:
+        raise InputError(
+            f"{name} holds no table of numbers. "
+            "Each row needs a value of alpha, and then one or more eigenvalues."
+        )
+    usual = Counter(len(head[k].cells) for k in reversed(data)).most_common(1)[0][0]
+    start = data[0]
+    # A title may be a number, such as a year or the size of the table, if a header follows.
+    for k in range(start, data[min(3, len(data) - 1)]):
+        if not counts[k] and not head[k].comment and len(head[k].cells) >= usual:
+            start = k + 1 if all(len(head[j].cells) < usual for j in data if j < k) else start
+    if _is_numbered_header(head[start], head[start + 1 :]):
+        return head[start].cells, head[start + 1 :]
+
+    for row in head[: start + 1]:
+        if not row.comment and row.cells[1:] == ["*"]:
+            raise InputError(
+                f"{where} {row.line}: this is MATLAB's display, with a common factor and few "
+                "digits. Write the file with writematrix or save."
+            )
+    widths = {usual, max(len(head[k].cells) for k in data if k >= start)}
+    header = _choose_header(head[:start], widths)
+    first, others = head[start], [head[k] for k in data if k > start]
+    is_short = len(first.cells) < usual == min((len(row.cells) for row in others), default=0)
+    if header is None and is_short and all(cell.isdigit() for cell in first.cells):
+        raise InputError(
+            f"{where} {first.line}: this short row of whole numbers may be data or the size "
+            "of the table. Put # in front to make it a comment, or fill it up with NaN."
+        )
+    return header, head[start:]
+
+
+def _is_numbered_header(first: Row, others: list[Row]) -> bool:
+    """Whether the columns are called 0, 1, 2 ..., as pandas calls them."""
+    cells = first.cells
+    counters = [[str(k) for k in range(base, base + len(cells))] for base in (0, 1)]
+    if len(cells) < 3 or not others:
+        return False
+    if not numbers.is_number(cells[0]):
+        is_label = bool(cells[0]) and not numbers.is_number(others[0].cells[0])
+        return not is_label and any(cells[1:] == counter[:-1] for counter in counters)
+    # A writer that spells zero as 0.0 or 0j did not write this row as numbers.
+    spelled = (cell for row in others for cell in row.cells)
+    return cells == counters[0] and any(cell.endswith((".0", "j)")) for cell in spelled)
+
+
+def _choose_header(above: list[Row], widths: set[int]) -> list[str] | None:
+    """Of the rows above the data that are as wide as it is, the one most like names of columns."""
+    best: tuple[tuple[bool, bool, bool], list[str]] | None = None
+    for row in above:
+        cells = row.cells
+        families = [family for family in map(names.family, set(cells)) if family]
+        has_pairs = bool(names.complex_pairs(cells))
+        is_numbered = len(set(families)) < len(families)
+        is_named = has_pairs or is_numbered or any(map(names.is_alpha, cells))
+        # Where the count of eigenvalues varies, the first rows need not fill every column.
+        fits = len(cells) in widths or (len(cells) > min(widths) and (has_pairs or is_numbered))
+        is_prose = row.comment or any(map(_is_stated, cells))
+        score = (has_pairs, is_named, not is_prose)
+        if fits and any(score) and "=" not in cells and (best is None or score > best[0]):
+            best = score, cells
+    return None if best is None else best[1]
+
+
+def _is_stated(cell: str) -> bool:
+    """Whether a cell gives a figure, as a title does: "7", or "N = 64"."""
+    return "=" in cell or (cell[-1:].isdigit() and numbers.is_number(cell))

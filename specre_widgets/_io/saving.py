@@ -1,0 +1,141 @@
+"""Write a result in the layout that docs/formats.md describes. ``loading`` is the inverse."""
+
+import os
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._analyse.singularities import CuspSite
+from .._errors import InputError
+from .._match.matching import Matching, Reason
+from .._modemap import ModeMap
+from .._types import Array, Complex, Index
+from .archive import write_archive
+from .atomic import replacing
+from .containers import as_path
+
+_OTHER_FORMATS = (".csv", ".txt", ".dat", ".mat", ".xlsx", ".html", ".npy")
+
+
+def save(result: ModeMap, path: str | os.PathLike[str]) -> None:
+    """Write all that a result needs to do without its source."""
+    file = as_path(path)
+    if file.suffix.lower() in _OTHER_FORMATS:
+        raise InputError(
+            f"save writes a NumPy archive, so call it {file.stem}.npz. From that, "
+            f'"specre sort {file.stem}.npz -o NAME" makes .csv, .mat and .html files.'
+        )
+    with replacing(file) as draft:  # first, so that a wrong folder is told before the long part
+        write_archive(draft, _header(result), _arrays(result))
+
+
+def _header(result: ModeMap) -> dict[str, Any]:
+    options, spectrum = result._options, result._surface.spectrum
+    rank: Any = options.rank
+    if rank is not None and not isinstance(rank, str):
+        rank = "key" if callable(rank) else _pairs(rank)
+    return {
+        "options": {
+            "start": _pairs(options.start),
+            "stencil": options.stencil,
+            "sweep": options.sweep,
+            "method": options.method,
+            "modes": options.modes,
+            "rank": rank,
+            "cuts": [_pairs(line) for line in options.cuts or ()],
+        },
+        "start_point": int(np.ravel_multi_index(result._start_index, result._order.shape[:2])),
+        "complete": bool(spectrum.complete),
+        "target": _pairs(spectrum.target),
+        "reasons": [
+            {"name": reason.name.lower(), "settled": reason < Reason.UNRESOLVED}
+            for reason in Reason
+        ],
+    }
+
+
+def _pairs(numbers: Any) -> Any:
+    """Complex numbers as JSON has them: ``[re, im]`` for each."""
+    if numbers is None:
+        return None
+    return np.stack([np.real(numbers), np.imag(numbers)], axis=-1).tolist()
+
+
+def _arrays(result: ModeMap) -> dict[str, Array]:
+    surface = result._surface
+    spectrum = surface.spectrum
+    roots, cuts = surface.root_sites, result.cuts
+    arrays = {
+        "alpha": result.alpha,
+        "values": result.values,
+        "order": result.order,
+        "uncertain": result.uncertain,
+        "spectrum": spectrum.values,
+        "searched": surface.wanted.reshape(spectrum.values.shape),
+        **_links("link", surface.matching),
+        **_sites("double_root", roots),
+        "double_root_order": np.array([root.order for root in roots], np.intp),
+        "double_root_defective": np.array(
+            [-1 if root.defective is None else int(root.defective) for root in roots], np.intp
+        ),
+        **_sites("cusp", surface.cusp_sites),
+        "cut_points": np.concatenate([np.empty(0, complex), *(cut.points for cut in cuts)]),
+        "cut_length": np.array([len(cut.points) for cut in cuts], np.intp),
+        "cut_modes": _padded([cut.modes for cut in cuts]),
+    }
+    if spectrum.vectors is not None and result.vectors is not None:
+        arrays |= {"vectors": result.vectors, "spectrum_vectors": spectrum.vectors}
+    if callable(result._options.rank):
+        arrays["rank_key"] = _tabulate(result._options.rank, spectrum.values)
+    # These two methods use more of the source than its eigenvalues at alpha.
+    if "eigenvector" in surface.baselines:
+        arrays |= _links("eigenvector_link", surface.baselines["eigenvector"])
+    if result.alpha.ndim == 1 and "_across" in vars(surface.published):
+        arrays["beside_alpha"], arrays["beside_spectrum"] = surface.published._across
+    return arrays
+
+
+def _links(prefix: str, matching: Matching) -> dict[str, Array]:
+    codes = np.zeros(max(Reason) + 1, np.uint8)  # positions in the header's list
+    codes[list(Reason)] = range(len(Reason))
+    return {
+        f"{prefix}_right": matching.right.to,
+        f"{prefix}_right_reason": codes[matching.right.reason],
+        f"{prefix}_up": matching.up.to,
+        f"{prefix}_up_reason": codes[matching.up.reason],
+    }
+
+
+def _sites(prefix: str, sites: Sequence[CuspSite]) -> dict[str, Array]:
+    return {
+        f"{prefix}_alpha": np.array([site.alpha for site in sites], complex),
+        f"{prefix}_omega": np.array([site.omega for site in sites], complex),
+        f"{prefix}_error": np.array([site.error for site in sites], float),
+        f"{prefix}_point": np.array([site.point for site in sites], np.intp),
+        f"{prefix}_slots": _padded([site.slots for site in sites]),
+    }
+
+
+def _padded(rows: Sequence[Sequence[int]]) -> Index:
+    table = np.full((len(rows), max(map(len, rows), default=0)), -1, np.intp)
+    for line, row in zip(table, rows, strict=True):
+        line[: len(row)] = row
+    return table
+
+
+def _tabulate(key: Callable[[Any], Any], values: Complex) -> Index:
+    """A function cannot be stored, but the order in which it puts these eigenvalues can."""
+    exists = ~np.isnan(values)
+    distinct, inverse = np.unique(values[exists], return_inverse=True)
+    keys = {}
+    for k, value in enumerate(distinct):
+        try:
+            keys[k] = key(value)
+        except Exception:  # it matters only if a later start is here, and is reported then
+            continue
+    places = np.full(len(distinct), -1, np.intp)
+    places[sorted(keys, key=keys.__getitem__)] = np.arange(len(keys))
+    table = np.full(values.shape, -1, np.intp)
+    table[exists] = places[inverse]
+    return table

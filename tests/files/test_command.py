@@ -1,0 +1,166 @@
+import io
+import shlex
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import scipy.io
+from numpy.testing import assert_allclose, assert_array_equal
+
+import specre_widgets as sw
+from specre_widgets._cli import main
+
+GRID = sw.grid(re=(-1, 1, 8), im=(-1, 1, 6))
+
+
+@pytest.fixture(autouse=True)
+def raw(tmp_path, monkeypatch):
+    """±√α, one value in each row, in no order."""
+    monkeypatch.chdir(tmp_path)
+    rows = [f"{a},{sign * np.sqrt(a)}" for a in GRID.flat for sign in (1, -1)]
+    np.random.default_rng(0).shuffle(rows)
+    (tmp_path / "raw.csv").write_text("\n".join(["alpha,omega", *rows]))
+    return tmp_path / "raw.csv"
+
+
+def specre(line):
+    return main(shlex.split(line))
+
+
+def test_every_output(capsys, tmp_path):
+    outputs = "-o out.csv -o out.MAT -o out.npz -o out.html"
+    assert specre(f"sort raw.csv --start 1+0.2i --rank real {outputs}") == 0
+    printed, errors = capsys.readouterr()
+    assert errors == ""
+    for part in ("2 modes on a 6 x 8 grid", "Double roots: 1", "order 2", "Uncertain steps: 0"):
+        assert part in printed
+    modes = np.sqrt(GRID)[..., None] * [1, -1]
+    for name in ("out.csv", "out.MAT", "out.npz"):
+        values, alpha = sw.read(name)
+        assert_array_equal(alpha, GRID)
+        assert_array_equal(values, modes)
+    matlab = scipy.io.loadmat("out.MAT", simplify_cells=True)
+    assert matlab["double_roots"]["modes"].tolist() == [1, 2]
+    assert_allclose(matlab["double_roots"]["alpha"], 0, atol=1e-6)
+    order = matlab["order"].astype(int) - 1
+    assert_array_equal(np.take_along_axis(sw.read("raw.csv")[0], order, axis=-1), modes)
+    assert "Bokeh" in (tmp_path / "out.html").read_text(encoding="utf-8")
+    assert len(list(tmp_path.iterdir())) == 5
+
+
+def test_flags_reach_the_sort_and_a_saved_result_keeps_them():
+    flags = "--start -1-1i --stencil l --sweep vertical --method nearest --modes 1"
+    assert specre(f"sort raw.csv -o one.npz {flags}") == 0
+    assert specre("sort one.npz -o two.npz --start 1+1j") == 0
+    for name, start in (("one.npz", -1 - 1j), ("two.npz", 1 + 1j)):
+        result = sw.load(name)
+        assert (result.stencil, result.sweep, result.method) == ("L", "vertical", "nearest")
+        assert (result.start, result.values.shape[-1]) == (start, 1)
+
+
+POINTS = {
+    "falling": np.linspace(1, 0, 5),
+    "as many points as modes": np.linspace(0, 1, 3),
+    "there and back": np.array([0, 0.1, 0.2, 0.3, 0.2, 0.1, 0]),
+    "break": np.array([0, 0.1, 0.2, np.nan, 0, 0.1, 0.2]),
+    "circle": np.exp(1j * np.linspace(0, 2 * np.pi, 9)),
+    "polar": np.linspace(0.5, 1, 3)[:, None] * np.exp(1j * np.linspace(0, 1, 3)),
+    "transposed": GRID.T[::-1],
+}
+
+
+@pytest.mark.parametrize("alpha", POINTS.values(), ids=POINTS)
+@pytest.mark.parametrize("modes", [1, 3])
+def test_what_is_written_reads_back(alpha, modes):
+    samples = alpha[..., None] / 3 + np.array([4j, 2j, 0])
+    samples[-1, ..., 2] = np.nan
+    np.savez("raw.npz", alpha=alpha, values=samples)
+    axes = "point,mode" if alpha.ndim == 1 else "row,column,mode"
+    assert specre(f"sort raw.npz --axes {axes} --modes {modes} -o out.csv -o out.mat") == 0
+    for name in ("out.csv", "out.mat"):
+        values, found = sw.read(name)
+        assert_array_equal(found, alpha, strict=True)
+        assert_array_equal(values, samples[..., :modes])
+
+
+def test_text_from_the_file_reaches_no_output(tmp_path):
+    name = "<b>x.csv"
+    rows = "".join(f"{k / 4},{k},{-k - 1}\n" for k in range(5))
+    (tmp_path / name).write_text("=SUM(A1),<script>w1,<script>w2\n" + rows)
+    assert main(["sort", name, "-o", "out.csv", "-o", "<b>out.html"]) == 0
+    assert "=" not in (tmp_path / "out.csv").read_text()
+    page = (tmp_path / "<b>out.html").read_text(encoding="utf-8")
+    assert not any(text in page for text in ("<script>w1", "<b>x", "<b>out"))
+
+
+def test_the_input_is_never_overwritten(raw, capsys):
+    before = raw.read_bytes()
+    raw.with_name("soft.csv").symlink_to(raw)
+    raw.with_name("hard.csv").hardlink_to(raw)
+    for name in ("raw.csv", str(raw), "soft.csv", "hard.csv"):
+        assert main(["sort", "raw.csv", "-o", name]) == 1
+        assert "never overwritten" in capsys.readouterr().err
+    assert raw.read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("line", "status", "message"),
+    [
+        ("", 2, "COMMAND"),
+        ("sort absent.csv", 1, "absent.csv does not exist"),
+        ("sort .", 1, "folder"),
+        ("sort raw.csv -o out.pdf", 1, ".csv, .mat, .npz, .html"),
+        ("sort raw.csv -o out.csv -o absent/out.csv", 1, "does not exist"),
+        ("sort raw.csv -o out.csv --modes 3", 1, "only 2 eigenvalues"),
+        ("sort raw.csv --method eigenvector", 1, "eigenvector"),
+        ("sort raw.csv --start here", 2, "not a number"),
+        ("sort raw.csv --sweep diagonal", 2, "invalid choice"),
+        ("sort raw.csv --limit size=1", 2, "file_size"),
+        ("sort raw.csv --limit points=10", 1, "with --limit points=48."),
+        ("sort bare.txt", 1, "Pass --no-pairs or --pairs"),
+    ],
+)
+def test_bad_input_gets_one_line(line, status, message, capsys, tmp_path):
+    (tmp_path / "bare.txt").write_text("0 1 2\n0.5 1 2\n1 1 2\n")
+    assert specre(line) == status
+    printed, errors = capsys.readouterr()
+    assert printed == ""
+    assert errors.count("\n") == 1
+    assert message in errors
+    assert not list(tmp_path.glob("out*"))
+
+
+def test_reading_flags(tmp_path):
+    (tmp_path / "odd.txt").write_text("7;1,500;2;0\n7;1,600;2;1\n7;1,700;2;2\n")
+    assert specre("sort odd.txt --alpha 3 --values 1,2 --pairs --decimal , -o out.npz") == 0
+    assert_array_equal(sw.load("out.npz").values[:, 0], np.array([1.5, 1.6, 1.7]) + 2j)
+
+
+def test_a_terminal_sees_progress(monkeypatch):
+    terminal = io.StringIO()
+    terminal.isatty = lambda: True
+    monkeypatch.setattr(sys, "stderr", terminal)
+    assert specre("sort raw.csv") == 0
+    assert "sorting 48 points" in terminal.getvalue()
+    assert terminal.getvalue().endswith(" \r")
+
+
+def test_the_examples_in_the_help_run(capsys, raw):
+    assert specre("sort --help") == 0
+    lines = capsys.readouterr().out.partition("examples:\n")[2].splitlines()
+    alpha = np.linspace(0, 1, 6)
+    samples = alpha[:, None] + 1j * np.arange(5)
+    scipy.io.savemat("raw.mat", {"alpha": alpha, "omega": samples})
+    np.savetxt("raw.dat", np.c_[alpha, samples])
+    np.savetxt("raw.txt", np.c_[alpha, samples.view(float)])
+    commands = [line.strip().partition("  ")[0].removeprefix("specre ") for line in lines]
+    assert [specre(command) for command in commands] == [0] * 5
+
+
+def test_as_a_program(tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(sw.__path__[0] + "/.."))
+    command = [sys.executable, "-m", "specre_widgets", "sort", "absent.csv"]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert (done.returncode, done.stdout) == (1, "")
+    assert done.stderr.startswith("specre: absent.csv does not exist")
