@@ -3,6 +3,7 @@
 python -m tests.course.regenerate [NOTEBOOK ...]
 """
 
+import os
 import shutil
 import subprocess
 import sys
@@ -51,7 +52,9 @@ def for_a_reader(output):
 def nbgrader(course, *arguments):
     """Run an nbgrader command in a course folder."""
     command = [sys.executable, "-m", "nbgrader", *arguments]
-    done = subprocess.run(command, cwd=course, capture_output=True, text=True)
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])  # for alembic
+    environment = os.environ | {"PATH": path}
+    done = subprocess.run(command, cwd=course, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
 
 
