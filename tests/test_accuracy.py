@@ -2,8 +2,7 @@
 
 import pytest
 
-from tests.benchmarks.accuracy import score_default
-from tests.benchmarks.families import FAMILIES
+from tests.benchmarks.accuracy import FAMILIES, score_default
 from tests.benchmarks.truth import Score
 
 

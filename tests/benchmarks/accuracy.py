@@ -11,10 +11,12 @@ from threadpoolctl import threadpool_limits
 
 import specre_widgets as sw
 
-from .families import FAMILIES
+from .awkward import AWKWARD
+from .families import TARGETS
 from .table import print_table
 from .truth import Score, judge
 
+FAMILIES = TARGETS | AWKWARD
 RIVALS = {
     "published": "published",
     "real": "S1 Re",

@@ -253,7 +253,7 @@ def vector_signs(seed, quick):
     yield Case(Problem(matrix, alpha, truth), options={"vectors": True}, check=continuous)
 
 
-FAMILIES = {
+TARGETS = {
     "pencil-10": Family("pencils 10 × 10, function", partial(pencils, 10, 5, False), 0.02),
     "pencil-30": Family("pencils 30 × 30, function", partial(pencils, 30, 2, False), 0.02),
     "couette": Family("Couette flow", couette, 0.02),
