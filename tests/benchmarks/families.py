@@ -66,19 +66,16 @@ def square(points):
 
 
 @cache
-def _pencil(n, seed, index, quick):
+def _pencil(n, seed, index):
     rng = np.random.default_rng([seed, n, index])
     alpha = square(21)
-    if quick and n > 10:  # the same step, on a part of the square
-        row, column = rng.integers(13, size=2)
-        alpha = alpha[row : row + 9, column : column + 9]
     pencil = random_pencil(n, rng)
     return Problem(pencil, alpha, bisect(pencil.spectrum, alpha)), rng.choice(alpha.ravel())
 
 
 def pencils(n, count, samples, seed, quick):
     for index in range(1 if quick else count):
-        problem, start = _pencil(n, seed, index, quick)
+        problem, start = _pencil(n, seed, index)
         yield Case(problem.jumbled(seed) if samples else problem, f"#{index}", {"start": start})
 
 
