@@ -8,6 +8,7 @@ import json
 import os
 import re
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote
 
 from .. import _io
@@ -74,7 +75,7 @@ def _write_notebook(arguments: argparse.Namespace, folder: Path) -> str:
         _opening_code(file, arguments),
     ]
     code = "\n".join(lines)
-    cells = [
+    cells: list[dict[str, Any]] = [
         {
             "cell_type": "markdown",
             "id": "hint",
@@ -133,4 +134,13 @@ def _serve(folder: Path, notebook: str, port: int | None, *, open_browser: bool)
     }
     if port is not None:
         options["ServerApp.port"] = port
-    LabApp.launch_instance([f"--{name}={value}" for name, value in options.items()])
+    flags = [f"--{name}={value}" for name, value in options.items()]
+    server = LabApp.initialize_server(flags)  # type: ignore[no-untyped-call]
+    server.web_app.settings["page_config_hook"] = _without_news
+    server.start()
+
+
+def _without_news(_handler: object, page: dict[str, Any]) -> dict[str, Any]:
+    """JupyterLab would still ask about its news, in a box on top of the plots."""
+    news = "@jupyterlab/apputils-extension:announcements"
+    return page | {"disabledExtensions": [*page.get("disabledExtensions", []), news]}

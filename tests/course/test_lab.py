@@ -65,6 +65,7 @@ def first_explorer(link):
         page.keyboard.press("Shift+Enter")
         pages.wait_for_plot(page)
         yield page
+        assert page.get_by_text("Jupyter news").count() == 0
         assert errors == []
 
 
