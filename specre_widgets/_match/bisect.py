@@ -107,6 +107,10 @@ class Bisector:
 def _open(chain: Chain, wanted: Mask) -> Mask:
     """The links that a finer line could still settle."""
     reason = chain.reason[:, :-1]
+    wanted = wanted.copy()
+    edge, slot = np.nonzero(wanted & (reason == Reason.UNRESOLVED))
+    move = np.abs(np.diff(chain.track(edge, slot, 0, 1), axis=0)[0])
+    wanted[edge, slot] = move > 10 * chain.scales.resolution  # below that, all modes would "meet"
     return np.asarray(
         wanted & chain.doubt() & (reason != Reason.BRANCH_POINT) & chain.active[:, None]
     )

@@ -4,6 +4,7 @@ import numpy as np
 
 from .._types import Array, Complex, Index, Real
 from .chain import Chain, blocks, ratio
+from .links import follow, invert
 from .matching import Reason
 from .nearest import SKEW, assign
 from .screen import Motion
@@ -25,6 +26,39 @@ def march(chain: Chain) -> None:
                 return
             improved.append(_attempt(chain, edges, way))
         hopeful = np.union1d(*improved)
+
+
+def polish(chain: Chain) -> None:
+    """Relabel a node that lies close to a crossing, where only both sides together can tell."""
+    doubt = chain.doubt()
+    some = doubt.any(axis=1) & chain.active
+    nodes = np.flatnonzero(some[1:] & some[:-1]) + 1
+    for parity in (0, 1):
+        alternate = nodes[nodes % 2 == parity]
+        for part in blocks(len(alternate), chain.n**2):
+            changed = _relabel(chain, alternate[part])
+            if len(changed):
+                verify(chain, chain.around(changed, _CONTEXT + 1))
+
+
+def _relabel(chain: Chain, nodes: Index) -> Index:
+    """Assign the values at these nodes to the modes' interpolants. Returns the nodes changed."""
+    slots = np.broadcast_to(np.arange(chain.n), (len(nodes), chain.n))
+    beside = [2, 4, 1, 5, 0, 6]
+    track = chain.track(nodes[:, None], slots, 3, 3)[beside]
+    z = chain.points(nodes, 3, 3)[beside]
+    expected, _ = _extrapolate(z[:, :, None], track, chain.z[nodes, None])
+    back, to = chain.back[nodes, :-1], chain.to[nodes, :-1]
+    free = chain.doubt(nodes) & follow(chain.doubt(nodes - 1), back, False) & (to >= 0)
+    here = np.where(free, chain.w[nodes, :-1], np.nan)
+    cost = np.abs(np.where(free, expected, np.nan)[:, :, None] - here[:, None, :]) ** 2
+    chosen = np.where(free, assign(cost), slots)
+    old = np.nansum(np.diagonal(cost, axis1=1, axis2=2), axis=1)
+    better = 10 * np.nansum(np.abs(expected - follow(here, chosen)) ** 2, axis=1) < old
+    nodes, chosen = nodes[better], chosen[better]
+    chain.relink(nodes - 1, follow(chosen, chain.to[nodes - 1, :-1]))
+    chain.relink(nodes, follow(to[better], invert(chosen)))
+    return nodes
 
 
 def _failures(reasons: Array) -> Index:
@@ -93,9 +127,7 @@ def _step(chain: Chain, edges: Index, way: int) -> None:
     width = np.fmax(3 * error, 0.1 * np.fmin.reduce(miss, axis=2)) + chain.scales.tiny
     chosen = assign(np.log1p((miss / width[:, :, None]) ** 2))
     if way < 0:
-        inverse = np.full((len(edges), n + 1), -1, np.intp)
-        inverse[rows, chosen] = slots
-        chosen = inverse[:, :-1]
+        chosen = invert(chosen)
     informed = ~np.isnan(values[1]).all(axis=1)
     chain.relink(edges[informed], np.where(settled >= 0, settled, chosen)[informed])
 

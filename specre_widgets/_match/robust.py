@@ -9,7 +9,7 @@ from .._types import Array, Complex, Index, Mask
 from .bisect import Bisector
 from .chain import Chain, Scales, gaps, pick
 from .links import follow, invert
-from .march import march
+from .march import march, polish
 from .matching import Links, Matching, Reason
 from .nearest import guess
 from .rim import watch_rim
@@ -60,6 +60,7 @@ def _decide(chain: Chain) -> None:
     guess(chain, np.flatnonzero(chain.active))
     verify(chain, eventful(chain))
     march(chain)
+    polish(chain)
     if chain.scales.target is not None:
         watch_rim(chain, chain.scales.target)
 

@@ -122,8 +122,16 @@ class Motion:
         inner = np.nansum(curvature[2:4], axis=0)
         outer = (curvature * np.maximum(span / length[3], 1) ** 2)[[0, 1, 4, 5]]
         count = (~np.isnan(outer)).sum(axis=0)
-        calmer = np.fmin(outer[:2].mean(axis=0), outer[2:].mean(axis=0))  # the other may kink too
-        kinked[row, slot] = (inner * count > 8 * np.nansum(outer, axis=0)) | (inner > 40 * calmer)
+        # At the end of a line only one side shows, and a mode may start there like a square root.
+        end = np.isnan(curvature[2:4]).any(axis=0)
+        turned = np.abs(np.nansum(np.angle(slope[3:5] * slope[2:4].conj()), axis=0)) > 0.2
+        kink = inner * count * np.where(end, np.where(turned, 2, 0.5), 1) > 8 * np.nansum(outer, 0)
+        # One side may have a kink of its own. Once suspected, a mode is cleared less easily.
+        suspected = chain.depth > 0 and not chain.scales.complete
+        calmer = np.fmin(outer[:2].mean(axis=0), outer[2:].mean(axis=0))
+        if suspected:
+            calmer = np.fmin.reduce(outer)
+        kinked[row, slot] = kink | (inner > np.where(suspected & ~end, 8, 40) * calmer)
         return kinked
 
     def jumps(self) -> Mask:

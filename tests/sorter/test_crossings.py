@@ -120,3 +120,31 @@ def test_the_chosen_stencil_decides_what_no_test_settles():
     exact = columns(np.sin(9 * alpha) + alpha**2, -np.sin(5 * alpha))
     result = sw.sort(jumble(exact, 0), alpha, stencil="L")
     assert_same_modes(result, exact)
+
+
+def test_bisection_does_not_descend_into_the_noise_of_a_source():
+    turn = np.array([[np.cos(0.6), -np.sin(0.6)], [np.sin(0.6), np.cos(0.6)]])
+    for at in np.linspace(-0.53, 0.47, 20)[9:15] + 1 / 300:
+
+        def single(alpha, at=at):
+            return (turn @ np.diag([1 + alpha - at, 1 - 2 * (alpha - at)]) @ turn.T).astype("f4")
+
+        assert_same_modes(sw.sort(single, PATH), 1 + (PATH - at)[:, None] * [1, -2], atol=1e-5)
+
+
+def test_large_eigenvalues_do_not_hide_an_avoided_crossing_of_small_ones():
+    def stiff(alpha):
+        matrix = np.diag(
+            np.r_[np.sin(alpha - 0.02), 0.3 * (0.02 - alpha), 10 * np.arange(1, 21) ** 4]
+        )
+        matrix[0, 1] = matrix[1, 0] = 1e-4
+        return matrix
+
+    result = sw.sort(stiff, PATH, modes=2)
+    assert (result.values.real * [-1, 1] > 0).all()
+    assert not result.uncertain.any()
+
+
+def test_a_mode_that_starts_like_a_square_root_is_no_kink():
+    alpha = np.linspace(0, 1, 21)
+    assert not sw.sort(columns(np.sqrt(alpha), 3 + alpha), alpha).uncertain.any()
