@@ -18,7 +18,7 @@ MOST = 8
 _EPS = float(np.finfo(float).eps)
 _DEGREE = 12
 _EXACT = 1e-6, 1e-9  # misfits that a larger cluster need not beat: for a slope, for a gap
-_USABLE = 0.1  # the largest misfit at which a model still says something
+_USABLE = 0.05  # the largest misfit at which a model still says something
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,8 +70,9 @@ class Cluster:
         basis, degree = self.powers(z), len(self.p) - 1
         if slope:
             basis = basis[..., np.arange(-1, degree)] * np.arange(degree + 1)
+        steep = slope and not self.converged  # what the fit leaves out is of a higher degree
         growth = np.sqrt((np.abs(basis @ self.inverse) ** 2).sum(axis=-1))
-        return np.asarray(np.maximum(growth, max(degree, 1) if slope else 1))
+        return np.asarray(np.maximum(growth, max(degree, 1) if steep else 1))
 
 
 def fit_clusters(
@@ -235,7 +236,7 @@ def continue_along(t: Array, values: Complex) -> Complex:
 
 
 def detour(t: Real) -> Complex:
-    """A way from 0 to 1 that bows a little, so as to pass a branch point on it by a definite side."""
+    """A way from 0 to 1 that bows a little, to pass a branch point on it by a definite side."""
     return np.asarray(t + 0.02j * t * (1 - t))
 
 

@@ -15,7 +15,7 @@ from .cluster import Cluster
 from .interpolate import models
 from .lattice import Lattice
 from .records import Crossing, without_noise
-from .refine import solve_quietly
+from .rings import solve_quietly
 
 if TYPE_CHECKING:
     from .._modemap import ModeMap

@@ -50,12 +50,17 @@ def merge(lattice: Lattice, finds: list[Find]) -> list[Find]:
             if k in kept
             and kept[k].zero.sure == find.zero.sure
             and overlap(kept[k].zero, find.zero)
-            and _same_place(lattice, kept[k], find)
         ]
         if not same:
             kept[number] = find
             continue
         best = kept[same[0]]
+        there = lattice.nearest(best.zero.alpha, find.point)
+        if lattice.steps_between(there, best.point) > 1:
+            # The lattice comes back here, as at the seam of a polar grid. Keep the first visit.
+            if there < best.point and (held := lattice.carry(find.point, find.slots, there)):
+                kept[same[0]] = Find(best.zero, there, held)
+            continue
         if best.slots and best.zero.count == 1 < best.zero.cluster.size:
             continue  # a simple zero of a whole cluster: no other mode can take part
         slots = set(lattice.carry(find.point, find.slots, best.point))
@@ -64,13 +69,6 @@ def merge(lattice: Lattice, finds: list[Find]) -> list[Find]:
         if slots:
             kept[same[0]] = _join(best, find.zero, slots)
     return list(kept.values())
-
-
-def _same_place(lattice: Lattice, a: Find, b: Find) -> bool:
-    """False where a path comes back to the same alpha: there the modes have other labels."""
-    steps = lattice.steps_between(a.point, b.point)
-    span = abs(a.zero.alpha - b.zero.alpha) / lattice.step[[a.point, b.point]].min()
-    return not lattice.is_path or bool(steps <= 4 + 4 * span)
 
 
 def _join(best: Find, other: Zero, slots: set[int]) -> Find:

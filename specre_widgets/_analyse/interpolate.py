@@ -80,7 +80,7 @@ def models(lattice: Lattice, seeds: Index, centred: bool) -> list[Cluster | None
     """The best model of the modes of each seed, on a wide patch or else on a narrow one."""
     best: list[Cluster | None] = [None] * len(seeds)
     todo = np.arange(len(seeds))
-    for reach in (6, 3) if lattice.is_path else (2, 1):
+    for reach in (6, 4) if lattice.is_path else (2, 1):
         for start in range(0, len(todo), _CHUNK):
             some = todo[start : start + _CHUNK]
             for k, cluster in zip(some, _fit(lattice, seeds[some], reach, centred), strict=True):
@@ -123,4 +123,4 @@ def _anchor(lattice: Lattice, zero: Zero, point: int, slots: tuple[int, ...], cu
         if len(held) == zero.sheets:
             break
     # A mode that crosses a cusp at the very point has the same value, and no part in it.
-    return Find(zero, target, held if cusp and alone else lattice.with_twins(target, held))
+    return Find(zero, target, lattice.with_twins(target, held, lasting=cusp))

@@ -165,11 +165,18 @@ class Lattice:
         beside = self.values[self.neighbour[:, point, None], self.to[:, point, held]]
         return float(np.fmax.reduce(np.abs(beside - self.values[point, held]), None, initial=0))
 
-    def with_twins(self, point: int, slots: tuple[int, ...]) -> tuple[int, ...]:
-        """These slots and every other one with the same value."""
-        values = self.values[point, list(slots), None]
-        same = twin_gap(self.motion(point, slots), values)
-        return tuple(np.flatnonzero((np.abs(self.values[point] - values) <= same).any(0)).tolist())
+    def with_twins(
+        self, point: int, slots: tuple[int, ...], lasting: bool = False
+    ) -> tuple[int, ...]:
+        """These slots and all with the same value: here, and if ``lasting``, next to here too."""
+        rows = self.values[point, None]
+        if lasting:
+            beside = self.values[self.neighbour[:, point, None], self.to[:, point]]
+            rows = np.concatenate([rows, beside])
+        held = list(slots)
+        gaps = np.fmax.reduce(np.abs(rows[:, held, None] - rows[:, None]), axis=0)
+        same = twin_gap(self.motion(point, slots), rows[0, held, None])
+        return tuple(np.flatnonzero((gaps <= same).any(axis=0)).tolist())
 
     def distance(self, alpha: complex, point: int) -> float:
         """How far ``alpha``, which is near ``point``, lies off the path or outside the grid."""

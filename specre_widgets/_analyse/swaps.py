@@ -10,6 +10,8 @@ from .._types import Index
 from .finds import Find
 from .lattice import Lattice, twin_gap
 
+_SETTLED = [Reason.APART, Reason.NEAR_MISS, Reason.CROSSING, Reason.BISECTED]
+
 
 @dataclass(frozen=True)
 class _Cycle:
@@ -57,7 +59,7 @@ class Swaps:
         return bool(
             lattice.wanted[corner, held].any()
             and (np.abs(values - values[0]) > same).any()
-            and not np.isin(reasons, [Reason.UNRESOLVED, Reason.KINK, Reason.UNKNOWN]).any()
+            and np.isin(reasons, _SETTLED).all()
         )
 
     def _shortfalls(self, finds: list[Find]) -> list[tuple[_Cycle, int]]:
@@ -99,5 +101,17 @@ class Swaps:
                 len(cycle.slots),
             )
             for cycle, swaps in self._shortfalls(finds)
-            if not swaps
+            if not swaps and self._opens(cycle)
         ]
+
+    def _opens(self, cycle: _Cycle) -> bool:
+        """Whether the modes of a cycle part away from its cell. Those that swap by noise do not."""
+        lattice = self.lattice
+        points, slots = lattice.patch(np.array([cycle.corner]), np.array([cycle.slots]), 2)
+        values = lattice.values[points[0, :, None], slots[0]]
+        width = np.abs(values - values.mean(axis=1, keepdims=True)).max(axis=1)
+        width = width[np.argsort(np.abs(lattice.alpha[points[0]] - cycle.centre))]
+        near, far = width[:4], width[4:][~np.isnan(width[4:])]
+        if not near.max() > 0.01 * lattice.motion(cycle.corner, cycle.slots):
+            return False
+        return not len(far) or bool(np.quantile(far, 0.75) > 1.3 * near.max())

@@ -1,0 +1,125 @@
+"""Solving the source on small rings, and modelling the modes on each.
+
+On a real path a "ring" is a stretch of the real axis.
+"""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._errors import SourceError
+from .._solve.spectrum import Spectrum
+from .._types import Array, Complex
+from .cluster import MOST, Cluster, continue_along, distinct, fit_clusters
+from .finds import Find
+from .lattice import Lattice
+
+_POINTS = 12
+_RING = np.exp(2j * np.pi * (np.arange(_POINTS) + 0.37) / _POINTS)
+_STRETCH = np.cos(np.pi * (np.arange(_POINTS) + 0.5) / _POINTS)
+_CHUNK = 256  # rings solved at a time
+
+
+@dataclass(frozen=True, eq=False)
+class Ring:
+    """Where to look next: for the sharper form of ``parent``, or without one, for anything."""
+
+    centre: complex
+    radius: float
+    omega: complex
+    slope: complex
+    """With ``omega``, a line near which the modes in question stay."""
+    least: int
+    point: int
+    same: float
+    """The gap below which two values are copies."""
+    parent: Find | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """What a ring showed."""
+
+    cluster: Cluster | None
+    downhill: tuple[complex, complex] | None
+    """Alpha and omega on the way to where the gap or the slope is least; None without values."""
+
+
+def look(spectrum: Spectrum, lattice: Lattice, rings: list[Ring], cusps: bool) -> list[View]:
+    """Solve the source on each ring, and model the modes near its line."""
+    views = []
+    for start in range(0, len(rings), _CHUNK):
+        some = rings[start : start + _CHUNK]
+        alpha = np.array([_nodes(lattice, ring) for ring in some])
+        solved = zip(some, alpha, solve_groups(spectrum, list(alpha)), strict=True)
+        values = np.array([_window(*each) for each in solved])
+        values = distinct(values, np.array([ring.same for ring in some]), cusps)
+        clusters = fit_clusters(alpha, values, np.array([ring.least for ring in some]), not cusps)
+        for ring, z, w, cluster in zip(some, alpha, values, clusters, strict=True):
+            views.append(View(cluster, _downhill(ring, z, w[:, : ring.least], lattice.is_real)))
+    return views
+
+
+def _nodes(lattice: Lattice, ring: Ring) -> Complex:
+    if not lattice.is_real:
+        return np.asarray(ring.centre + ring.radius * _RING)
+    # The source need not be defined past the ends of the path.
+    low, high = lattice.stretch(ring.point)
+    radius = min(ring.radius, (high - low) / 2)
+    centre = np.clip(ring.centre.real, low + radius, high - radius)
+    return np.asarray(centre + radius * _STRETCH, complex)
+
+
+def _downhill(ring: Ring, z: Complex, w: Complex, real: bool) -> tuple[complex, complex] | None:
+    if np.isnan(w).any():
+        return None
+    size = np.abs(w[:, 0] - w[:, 1] if ring.least > 1 else np.gradient(w[:, 0]) / np.gradient(z))
+    k = size.argmin()
+    share = 1.0 if real else 0.5
+    return ring.centre + share * (z[k] - ring.centre), ring.omega + share * (
+        w[k].mean() - ring.omega
+    )
+
+
+def solve_groups(spectrum: Spectrum, groups: list[Complex]) -> list[Complex]:
+    """The spectra at each group of points; empty for a group at which the source fails."""
+    if not groups:
+        return []
+    alpha, back = np.unique(np.concatenate(groups), return_inverse=True)
+    try:
+        values = solve_quietly(spectrum, alpha)[back]
+    except SourceError:
+        if len(groups) == 1:
+            return [np.zeros((len(back), 0), complex)]
+        half = len(groups) // 2
+        return solve_groups(spectrum, groups[:half]) + solve_groups(spectrum, groups[half:])
+    return np.split(values, np.cumsum([len(group) for group in groups[:-1]]))
+
+
+def solve_quietly(spectrum: Spectrum, alpha: Complex) -> Complex:
+    """The source at more points, which are real numbers if those that the user gave were."""
+    assert spectrum.probe is not None
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # the user did not ask for these points
+        return spectrum.probe.values_at(alpha if np.iscomplexobj(spectrum.alpha) else alpha.real)
+
+
+def closest_few(values: Complex, line: Array) -> Complex:
+    """The values nearest to ``line`` at each point, nearest first, padded with NaN."""
+    order = np.argsort(np.abs(values - line[:, None]), axis=1)[:, : 2 * MOST]
+    near = np.full((len(values), 2 * MOST), np.nan, complex)
+    near[:, : order.shape[1]] = np.take_along_axis(values, order, axis=1)
+    return near
+
+
+def _window(ring: Ring, alpha: Complex, values: Complex) -> Complex:
+    """The modes near the ring's line, followed round the ring, the nearest first."""
+    line: Array = ring.omega + ring.slope * (alpha - ring.centre)
+    if ring.parent and (cluster := ring.parent.zero.cluster).size == 1:
+        z = (alpha - cluster.centre) / cluster.radius
+        line = cluster.omega(z, cluster.sheets(z)[:, 0])
+    near = closest_few(values, line) - line[:, None]
+    near = continue_along(np.arange(len(alpha)), near)
+    order = np.argsort(np.abs(near).mean(axis=0) + np.abs(near).min(axis=0), kind="stable")
+    return np.asarray(near[:, order] + line[:, None])
