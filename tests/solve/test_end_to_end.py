@@ -65,3 +65,18 @@ def test_a_rotor_as_a_polynomial():
     result = sw.sort(sw.polynomial(lambda x: [stiffness, x * turn, mass]), speed, modes=2)
     middle = np.sqrt(1e12 + speed**2 / 4)
     np.testing.assert_allclose(result.values, 1j * np.c_[middle + speed / 2, middle - speed / 2])
+
+
+@pytest.mark.parametrize("on_grid", [False, True])
+@pytest.mark.parametrize("seed", range(8))
+def test_a_busy_rim_brings_in_no_stranger(seed, on_grid):
+    """Fourteen modes pass through a window of four or five."""
+    terms = normal(np.random.default_rng(seed), 3, 14) * [[2], [2], [1]]
+    alpha = sw.grid((0, 1, 9), (0, 0.6, 5)) if on_grid else np.linspace(0, 1, 11)
+
+    def modes(alpha):
+        return np.power.outer(alpha, [0, 1, 2]) @ terms
+
+    result = sw.sort(lambda x: np.diag(modes(x)), alpha, modes=4, target=0, margin=seed % 2)
+    assert strangers(result, modes(alpha)) == 0
+    assert np.isfinite(result.values.reshape(-1, 4)[1]).any()
