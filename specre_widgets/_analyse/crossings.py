@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from .._modemap import ModeMap
 
 _NOISE = 1e-9  # differences below this share of the values cross nothing
-_DEPTH = 1.01  # the factor by which a gap must widen on both sides of an avoided crossing
+_DEPTH = 1.1  # the factor by which a gap must widen on both sides of an avoided crossing
 
 
 def find_crossings(result: "ModeMap") -> list[Crossing]:
@@ -104,8 +104,11 @@ class _Line:
         for i, j in self.pairs:
             gap = np.abs(self.values[:, i] - self.values[:, j])
             for k in _valleys(gap, self.noise[i] + self.noise[j]):
-                middle = self.values[k, [i, j]].mean()
-                between = np.abs(self.lattice.values[self.points[k]] - middle) < 0.499 * gap[k]
+                middle, radius = (
+                    self.values[k, [i, j]].mean(),
+                    gap[k] / 2 - self.noise[[i, j]].sum(),
+                )
+                between = np.abs(self.lattice.values[self.points[k]] - middle) < radius
                 if not between.any() and not self._is_true(np.array([k]), i, j):
                     dips.append((k, i, j))
         seeds = np.array([(self.points[k], *self.order[k, [i, j]]) for k, i, j in dips], np.intp)

@@ -1,5 +1,6 @@
 """Sharpening singularities with fresh values of the source, ring after ring."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -22,11 +23,11 @@ class Refiner:
     def __init__(self, lattice: Lattice, spectrum: Spectrum, cusps: bool) -> None:
         self.lattice, self.spectrum, self.cusps = lattice, spectrum, cusps
 
-    def run(self, finds: list[Find], seeds: list[Index]) -> list[Find]:
+    def run(self, finds: list[Find], seeds: list[Index], searches: Sequence[Ring]) -> list[Find]:
         """Sharpen or refute the finds, and search round seeds that the lattice left unsettled."""
         done = [find for find in finds if self._is_sharp(find)]
         rings = [self._first_ring(find) for find in finds if not self._is_sharp(find)]
-        rings += [ring for some in seeds for ring in self._searches(some)]
+        rings += [*searches, *(ring for some in seeds for ring in self._searches(some))]
         for _ in range(_ROUNDS):
             later: list[Ring] = []
             views = look(self.spectrum, self.lattice, rings, self.cusps)
@@ -55,7 +56,10 @@ class Refiner:
 
     def _ring(self, find: Find, radius: float, same: float) -> Ring:
         zero = find.zero
-        return Ring(zero.alpha, radius, zero.omega, zero.slope, zero.sheets, find.point, same, find)
+        # Alone, a mode would seem to run straight through a narrow avoided crossing.
+        crowded = zero.cluster.size > 1 and zero.room < radius / 4
+        least = max(zero.sheets, 1 + crowded)
+        return Ring(zero.alpha, radius, zero.omega, zero.slope, least, find.point, same, find)
 
     def _searches(self, seeds: Index) -> list[Ring]:
         """Rings round the seeds, but for those that a tiny step shows to be noise."""

@@ -19,6 +19,7 @@ from .interpolate import interpolate, regroup
 from .lattice import Lattice
 from .records import Cusp, DoubleRoot, without_noise
 from .refine import Refiner
+from .rings import Ring
 from .seeds import pair_seeds, slope_seeds
 from .swaps import Swaps
 
@@ -52,8 +53,9 @@ def find_double_roots(spectrum: Spectrum, matching: Matching, wanted: Mask) -> l
     lattice = Lattice.of(spectrum, matching, wanted)
     finds = _locate(spectrum, lattice, [pair_seeds(lattice)], cusps=False)
     swaps = Swaps(lattice, matching)
-    if len(seeds := swaps.seeds(finds)):
-        finds = merge(lattice, finds + _locate(spectrum, lattice, [seeds], cusps=False))
+    seeds, rings = swaps.leads(finds)
+    if rings:
+        finds = merge(lattice, finds + _locate(spectrum, lattice, [seeds], False, rings))
     sites = [
         RootSite(
             *_place(lattice, find),
@@ -105,7 +107,13 @@ def _modes(sites: Sequence[CuspSite], order: Index) -> list[tuple[int, ...]]:
     ]
 
 
-def _locate(spectrum: Spectrum, lattice: Lattice, seeds: list[Index], cusps: bool) -> list[Find]:
+def _locate(
+    spectrum: Spectrum,
+    lattice: Lattice,
+    seeds: list[Index],
+    cusps: bool,
+    rings: Sequence[Ring] = (),
+) -> list[Find]:
     """The confirmed zeros near these sets of seeds, on the lattice and on wanted slots."""
 
     def relevant(finds: list[Find]) -> list[Find]:
@@ -123,7 +131,7 @@ def _locate(spectrum: Spectrum, lattice: Lattice, seeds: list[Index], cusps: boo
     finds = relevant(finds)
     if spectrum.probe is not None:
         refiner = Refiner(lattice, spectrum, cusps)
-        finds = relevant(refiner.run(finds, [unsettled for _, unsettled in results]))
+        finds = relevant(refiner.run(finds, [unsettled for _, unsettled in results], rings))
     return [find for find in finds if find.zero.sure]
 
 

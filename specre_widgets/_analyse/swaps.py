@@ -9,8 +9,11 @@ from .._match.matching import Matching, Reason
 from .._types import Index
 from .finds import Find
 from .lattice import Lattice, twin_gap
+from .rings import Ring
 
 _SETTLED = [Reason.APART, Reason.NEAR_MISS, Reason.CROSSING, Reason.BISECTED]
+_THIRDS = np.array([[5, 1], [3, 3], [1, 5]]) / 6
+_TILES = np.kron(_THIRDS, _THIRDS)  # the middles of a cell's nine tiles, as means of its corners
 
 
 @dataclass(frozen=True)
@@ -74,18 +77,27 @@ class Swaps:
                 find = branches[k]
                 if set(self.lattice.carry(find.point, find.slots, cycle.corner)) & set(cycle.slots):
                     swaps += find.zero.order - 1
-            if swaps < len(cycle.slots) - 1:
+            if swaps < len(cycle.slots) - 1 and self._opens(cycle):
                 short.append((cycle, swaps))
         return short
 
-    def seeds(self, finds: list[Find]) -> Index:
-        """Seeds at the corners of the cells that must hold more than these finds."""
-        columns, seeds = self.lattice.index.shape[1], set()
+    def leads(self, finds: list[Find]) -> tuple[Index, list[Ring]]:
+        """Seeds at the corners of the cells that hold more than these finds, and rings all over."""
+        lattice, columns = self.lattice, self.lattice.index.shape[1]
+        seeds, rings = set(), []
         for cycle, _ in self._shortfalls(finds):
+            means = []
             for corner in (cycle.corner + k for k in (0, 1, columns, columns + 1)):
                 slots = self.lattice.carry(cycle.corner, cycle.slots, corner)
                 seeds |= {(corner, i, j) for i in slots for j in slots if i < j}
-        return np.array(sorted(seeds), np.intp).reshape(-1, 3)
+                means.append(lattice.values[corner, list(slots)].mean())
+            alpha = _TILES @ lattice.alpha[cycle.corner + np.array([0, 1, columns, columns + 1])]
+            same = float(twin_gap(lattice.motion(cycle.corner, cycle.slots), means[0]))
+            rings += [
+                Ring(centre, cycle.radius / 3, omega, 0, 2, cycle.corner, same)
+                for centre, omega in zip(alpha, _TILES @ means, strict=True)
+            ]
+        return np.array(sorted(seeds), np.intp).reshape(-1, 3), rings
 
     def unexplained(
         self, finds: list[Find]
@@ -101,7 +113,7 @@ class Swaps:
                 len(cycle.slots),
             )
             for cycle, swaps in self._shortfalls(finds)
-            if not swaps and self._opens(cycle)
+            if not swaps
         ]
 
     def _opens(self, cycle: _Cycle) -> bool:

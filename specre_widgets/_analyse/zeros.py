@@ -36,7 +36,7 @@ class Zero:
     blur: float
     """The uncertainty of ``omega``."""
     room: float
-    """The distance to the next zero, or the radius of the cluster."""
+    """About how far away the next zero is, or another mode could meet these ones."""
     slope: complex
     """d(omega)/d(alpha) of the mean of the modes that meet."""
     count: int
@@ -163,6 +163,7 @@ class _Resultant:
         found = []
         for members, alone in parts:
             mean = w[members].mean()
+            clearance = np.abs(np.delete(w, members) - mean).min(initial=1.0)
             slope, order = 0j, 1
             blur = cluster.drift_noise * cluster.leverage(z)
             if not self.cusps:
@@ -180,7 +181,7 @@ class _Resultant:
                     float(error * cluster.radius),
                     float(spread * cluster.radius),
                     float(blur),
-                    float(room * cluster.radius),
+                    float(min(room, clearance) * cluster.radius),
                     complex(slope / cluster.radius),
                     count,
                     len(members),
