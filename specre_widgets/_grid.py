@@ -105,11 +105,11 @@ def winding(loop: Complex, point: complex) -> int:
     return round(float(np.angle(np.roll(arms, -1) * arms.conj()).sum()) / (2 * np.pi))
 
 
-def inside(z: Complex, point: complex) -> bool:
-    """Whether a point lies within the outline of a grid, and not on it."""
+def outside(z: Complex, point: complex) -> bool:
+    """Whether a point lies beyond the outline of a grid, and not on it."""
     rim = outline(z)
     nudge = 1e-6 * np.abs(np.diff(rim)).max()
-    return all(winding(rim, point + nudge * np.exp(1j * k)) != 0 for k in (1, 2.5, 4, 5.5))
+    return all(winding(rim, point + nudge * np.exp(1j * k)) == 0 for k in (1, 2.5, 4, 5.5))
 
 
 def crossings(line: Complex, tail: Complex, head: Complex) -> Mask:

@@ -4,6 +4,7 @@ import numpy as np
 
 from .._types import Array, Complex, Index, Real
 from .chain import Chain, blocks, ratio
+from .kinks import jumps
 from .links import follow, invert
 from .matching import Reason
 from .nearest import SKEW, assign
@@ -84,7 +85,7 @@ def _attempt(chain: Chain, edges: Index, way: int) -> Index:
 
     if not chain.scales.complete and (not chain.divisible or chain.depth >= _JUMP_DEPTH):
         # One mode has ended and another begun, and the count happens to be the same.
-        ended = Motion(chain, near).jumps() & chain.doubt(near)
+        ended = jumps(Motion(chain, near)) & chain.doubt(near)
         chain.relink(near, np.where(ended, -1, chain.to[near, :-1]))
 
     changed = scope[(chain.to[scope] != before[0]).any(axis=1)]

@@ -32,7 +32,7 @@ class _Test:
     """The share of the margin that is kept at the ends of the edge."""
 
 
-_ACROSS = _Test(nodes=8, residues=2, safety=4, taper=0.25)  # the T stencils of both ends
+_ACROSS = _Test(nodes=8, residues=2, safety=3, taper=0.25)  # the T stencils of both ends
 _ALONG = _Test(nodes=6, residues=2, safety=4)
 # Bisection tries again at every level, and noise must not pass by luck at any of them.
 _HALVED = _Test(nodes=7, residues=3, safety=24)

@@ -8,12 +8,13 @@ from .._solve.spectrum import Spectrum
 from .._types import Array, Complex, Index, Mask
 from .bisect import Bisector
 from .chain import Chain, Scales, gaps, pick
+from .kinks import blame_neighbours, jitter
 from .links import follow, invert
 from .march import march, polish
 from .matching import Links, Matching, Reason
 from .nearest import guess
 from .rim import watch_rim
-from .screen import Motion, eventful
+from .screen import eventful
 from .touching import close_round_meetings
 from .verify import judge, verify
 
@@ -51,6 +52,8 @@ def match(spectrum: Spectrum, wanted: Callable[[Matching], Mask] | None = None) 
                 break
             bisector.refine(chain, todo)
             tried |= todo
+    elif not spectrum.complete:
+        blame_neighbours(chain)
     _settle_copies(chain)
     return close_round_meetings(lines.matching(), lines.values, lines.gap, chain.scales)
 
@@ -115,7 +118,7 @@ class _Lines:
             chain.other = np.concatenate([in_column, self._points[z.size :]])
         guess(chain, np.flatnonzero(live & ~chain.active))  # steps of no length
         if not spectrum.complete:
-            chain.least_kink += _jitter(chain)
+            chain.least_kink += jitter(chain)
         chain.divisible = spectrum.probe is not None
         self.chain = chain
 
@@ -148,15 +151,3 @@ class _Lines:
             self._slot[1:],
         )
         return Matching(right, up)
-
-
-def _jitter(chain: Chain) -> float:
-    """A bend that rounded or measured data shows everywhere, and that is no sign of a kink."""
-    edges = np.flatnonzero(chain.active)
-    edges = edges[:: max(1, len(edges) // 200)]
-    if not len(edges):
-        return 0.0
-    guess(chain, chain.around(edges, 1))
-    motion = Motion(chain, edges)
-    bends = np.abs(motion.bends()).sum(axis=0)[~np.isnan(motion.moves[1])]
-    return 3 * float(np.median(bends)) if len(bends) else 0.0

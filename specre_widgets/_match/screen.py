@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .._types import Complex, Index, Mask
+from .._types import Complex, Index
 from .chain import Chain, blocks, pick, ratio
 
 _ROOM = 2.0  # a pair is out of danger if this many steps' worth of motion cannot close its gap
-_BEND = 0.1  # a kink changes the step of a mode by at least this share
+BEND = 0.1  # a kink changes the step of a mode by at least this share
 
 
 def eventful(chain: Chain) -> Index:
@@ -19,6 +19,7 @@ def eventful(chain: Chain) -> Index:
     inverse = ratio(np.ones(count), np.roll(chain.z, -1) - chain.z)
     moving = chain.step > 0
     longer = np.fmax(step := np.where(moving, chain.step, np.nan), np.roll(step, 1))
+    inner = moving & np.roll(moving, 1)
     curvature, bent = np.zeros(chain.w.shape), np.zeros(chain.w.shape, bool)
     for part in blocks(count, 4 * chain.n):
         nodes = np.arange(*part.indices(count))
@@ -31,14 +32,15 @@ def eventful(chain: Chain) -> Index:
         if not chain.scales.complete:
             change = np.abs(out - into)
             curvature[part] = change / length
-            bent[part] = 4 * change > np.maximum(
-                _BEND * np.fmin(*speeds), chain.least_kink / length
-            )
+            bent[part] = 4 * change > np.maximum(BEND * np.fmin(*speeds), chain.least_kink / length)
+            # A mode that begins or ends here has one step at most to vouch for it.
+            near |= (np.isnan(out) != np.isnan(into)) & inner[part, None]
         stirred[part] = near.any(axis=1)
     node, slot = np.nonzero(bent)
     before = pick(curvature, node - 1, pick(chain.back, node, slot))
     after = pick(curvature, node + 1, pick(chain.to, node, slot))
-    stirred[node[pick(curvature, node, slot) > 3 * np.fmin(before, after)]] = True
+    stands_out = ~(pick(curvature, node, slot) <= 3 * np.fmin(before, after))
+    stirred[node[stands_out | chain.divisible]] = True
     lone = ~np.roll(moving, 1) & ~np.roll(moving, -1)
     return np.flatnonzero(chain.active & (stirred | np.roll(stirred, -1) | lone))
 
@@ -90,54 +92,3 @@ class Motion:
         change = np.diff(self.moves, axis=0)
         change[np.isnan(change)] = 0
         return change
-
-    def kinks(self, rows: Index, firsts: Index, seconds: Index) -> Mask:
-        """The modes that jump or turn a corner, given the close pairs.
-
-        An analytic mode bends about as much next to an edge as on it, unless it is turned by a
-        close partner, which then bends the other way. One that leaves a window of the spectrum and
-        is replaced by another does not, and nor does one that passes through infinity.
-        """
-        chain, change = self.chain, self.bends()
-        bend = np.abs(change).sum(axis=0)
-        floor = np.maximum(_BEND * np.abs(self.moves[1]), chain.least_kink)
-        suspect = bend > floor
-        paired, shared, together = np.zeros(bend.shape, bool), bend.copy(), change.copy()
-        for i, j in ((firsts, seconds), (seconds, firsts)):
-            paired[rows, i] = True
-            np.minimum.at(shared, (rows, i), np.abs(change[:, rows, i] + change[:, rows, j]).sum(0))
-            np.add.at(together, (slice(None), rows, i), change[:, rows, j])
-        suspect &= np.minimum(shared, np.abs(together).sum(axis=0)) > 0.6 * bend
-        # With the whole spectrum in hand, a lone mode that turns a corner is still the same mode.
-        row, slot = np.nonzero(suspect & paired if chain.scales.complete else suspect)
-        kinked = np.zeros(bend.shape, bool)
-        if not len(row):
-            return kinked
-        edge = self.edges[row]
-        z = chain.points(edge, 3, 4)
-        slope = ratio(np.diff(chain.track(edge, slot, 3, 4), axis=0), np.diff(z, axis=0))
-        length = np.abs(np.diff(z, axis=0))
-        span = (length[1:] + length[:-1]) / 2
-        curvature = np.abs(ratio(np.diff(slope, axis=0), span))
-        inner = np.nansum(curvature[2:4], axis=0)
-        outer = (curvature * np.maximum(span / length[3], 1) ** 2)[[0, 1, 4, 5]]
-        count = (~np.isnan(outer)).sum(axis=0)
-        # At the end of a line only one side shows, and a mode may start there like a square root.
-        end = np.isnan(curvature[2:4]).any(axis=0)
-        turned = np.abs(np.nansum(np.angle(slope[3:5] * slope[2:4].conj()), axis=0)) > 0.2
-        kink = inner * count * np.where(end, np.where(turned, 2, 0.5), 1) > 8 * np.nansum(outer, 0)
-        # One side may have a kink of its own. Once suspected, a mode is cleared less easily.
-        suspected = chain.depth > 0 and not chain.scales.complete
-        calmer = np.fmin(outer[:2].mean(axis=0), outer[2:].mean(axis=0))
-        if suspected:
-            calmer = np.fmin.reduce(outer)
-        kinked[row, slot] = kink | (inner > np.where(suspected & ~end, 8, 40) * calmer)
-        return kinked
-
-    def jumps(self) -> Mask:
-        """The few modes that cross much of the spectrum in one step, and are slow beside it."""
-        move, raw = np.abs(self.moves), np.abs(np.diff(self.values, axis=0))
-        beside = np.fmax.reduce([move[0], move[2], raw[0], raw[2]])
-        jumped = move[1] > np.maximum(10 * beside, 0.1 * self.chain.scales.spread)
-        count = (~np.isnan(move[1])).sum(axis=1, keepdims=True)
-        return np.asarray(jumped & (2 * jumped.sum(axis=1, keepdims=True) <= count))

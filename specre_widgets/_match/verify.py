@@ -4,6 +4,7 @@ import numpy as np
 
 from .._types import Index, Real
 from .chain import Chain, blocks
+from .kinks import kinks
 from .matching import Reason
 from .pairs import examine
 from .screen import Motion
@@ -54,7 +55,7 @@ def judge(chain: Chain, edges: Index, same: float = 0.0) -> _Swaps:
                 np.minimum.at(rival, at, lower)
                 np.logical_or.at(repeated, at, verdicts.reason == Reason.REPEATED)
         if len(rows) or not chain.scales.complete:
-            reason[motion.kinks(rows, firsts, seconds) & (reason < Reason.KINK)] = Reason.KINK
+            reason[kinks(motion, rows, firsts, seconds) & (reason < Reason.KINK)] = Reason.KINK
         chain.rival[motion.edges, :-1] = rival
         chain.reason[motion.edges, :-1] = reason
         chain.blur[motion.edges, :-1] = blur

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._errors import InputError, format_number
-from .._grid import cell_centres, cell_sizes, crossings, inside, outline
+from .._grid import cell_centres, cell_sizes, crossings, outline, outside
 from .._types import Complex, Mask
 
 _NEAR = 1.5  # in diagonals of a cell
@@ -56,7 +56,7 @@ def build_fences(cuts: Sequence[Complex], z: Complex, branch_cells: Mask, mine: 
         edge = rim[np.abs(rim - end).argmin()]
         cell = np.unravel_index(np.nanargmin(np.abs(centres - edge)), centres.shape)
         on_rim = abs(edge - end) <= sizes[cell]
-        if not inside(z, end):
+        if outside(z, end):
             tail = []
         elif last not in (None, first) and not (
             on_rim and abs(edge - end) < abs(centres[last] - end)

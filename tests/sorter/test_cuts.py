@@ -102,6 +102,7 @@ def test_the_residue_of_a_parabola_is_the_truncation_error_of_the_stencil():
         [B, -1.5 - 1j],
         [B, 1 + 1j],
         [B, 0.97 - 0.5j],
+        [B, 0.5 - 1j],
         [B + 0.05, 0.5 + 0.5j, 0.6 - 0.5j, -0.5 - 0.6j, -0.5 + 1j],
     ],
 )
