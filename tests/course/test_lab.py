@@ -7,6 +7,7 @@ import json
 import os
 import re
 import shutil
+import socket
 import subprocess
 import sys
 import time
@@ -35,9 +36,12 @@ def specre_lab(folder, *arguments):
     homes = {f"JUPYTER_{name}_DIR": name.lower() for name in ("CONFIG", "DATA", "RUNTIME")}
     environment = os.environ | {name: str(folder / home) for name, home in homes.items()}
     environment.pop("JUPYTER_TOKEN", None)
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
     log = folder / "lab.log"
     with log.open("w") as file:
-        command = [SPECRE, "lab", "--no-browser", "--port", "0", *arguments]
+        command = [SPECRE, "lab", "--no-browser", "--port", str(port), *arguments]
         server = subprocess.Popen(command, cwd=folder, env=environment, stdout=file, stderr=file)
     try:
         deadline = time.monotonic() + 120
