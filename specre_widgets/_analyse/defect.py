@@ -11,6 +11,10 @@ from .lattice import Lattice
 _EPS = float(np.finfo(float).eps)
 
 
+def has_matrices(spectrum: Spectrum) -> bool:
+    return spectrum.complete or spectrum.target is not None
+
+
 def is_defective(spectrum: Spectrum, lattice: Lattice, find: Find) -> bool | None:
     """True or False where the source has matrices that tell, otherwise None.
 
@@ -18,7 +22,7 @@ def is_defective(spectrum: Spectrum, lattice: Lattice, find: Find) -> bool | Non
     the distance from it does. At a defective root, the largest of those m stays away from zero.
     """
     zero, count = find.zero, len(find.slots)
-    if not spectrum.complete:
+    if not has_matrices(spectrum):
         return None
     if zero.count < zero.sheets * (zero.sheets - 1):
         return True  # the modes part faster than linearly, which takes a Jordan block
@@ -31,7 +35,8 @@ def is_defective(spectrum: Spectrum, lattice: Lattice, find: Find) -> bool | Non
     except SourceError:
         return None
     here = np.linalg.svd(root, compute_uv=False)
-    there = np.linalg.svd(a - (zero.omega + zero.slope * (lattice.alpha[far] - zero.alpha)) * b)[1]
+    omega = zero.omega + zero.slope * (lattice.alpha[far] - zero.alpha)
+    there = np.linalg.svd(a - omega * b, compute_uv=False)
     unit = lattice.motion(find.point, find.slots)
     drift = zero.error * (1 / step + zero.blur / zero.spread / unit)
     bound = 4 * drift * there[-count] + slack + 10 * len(a) * _EPS * here[0]

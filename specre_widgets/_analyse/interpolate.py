@@ -73,7 +73,8 @@ def _survey(
             if not settled:
                 unsettled.append(seed)
         seeds = np.array(nearer, np.intp)
-    return finds, *(np.array(rows, np.intp).reshape(-1, width) for rows in (unsettled, noisy))  # type: ignore[return-value]
+    left, hazy = (np.array(rows, np.intp).reshape(-1, width) for rows in (unsettled, noisy))
+    return finds, left, np.unique(hazy, axis=0)
 
 
 def models(lattice: Lattice, seeds: Index, centred: bool) -> list[Cluster | None]:

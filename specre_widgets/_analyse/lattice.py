@@ -159,11 +159,14 @@ class Lattice:
         slots = closest(values, self.values[point])
         return () if np.isnan(self.values[point, slots]).any() else tuple(sorted(slots.tolist()))
 
+    def beside(self, point: int) -> Complex:
+        """``(directions, n + 1)``: the value that continues each slot at each neighbour."""
+        return np.asarray(self.values[self.neighbour[:, point, None], self.to[:, point]])
+
     def motion(self, point: int, slots: tuple[int, ...]) -> float:
         """The farthest that one of these slots moves in one step."""
-        held = list(slots)
-        beside = self.values[self.neighbour[:, point, None], self.to[:, point, held]]
-        return float(np.fmax.reduce(np.abs(beside - self.values[point, held]), None, initial=0))
+        moves = np.abs(self.beside(point) - self.values[point])[:, list(slots)]
+        return float(np.fmax.reduce(moves, None, initial=0))
 
     def with_twins(
         self, point: int, slots: tuple[int, ...], lasting: bool = False
@@ -171,8 +174,7 @@ class Lattice:
         """These slots and all with the same value: here, and if ``lasting``, next to here too."""
         rows = self.values[point, None]
         if lasting:
-            beside = self.values[self.neighbour[:, point, None], self.to[:, point]]
-            rows = np.concatenate([rows, beside])
+            rows = np.concatenate([rows, self.beside(point)])
         held = list(slots)
         gaps = np.fmax.reduce(np.abs(rows[:, held, None] - rows[:, None]), axis=0)
         same = twin_gap(self.motion(point, slots), rows[0, held, None])

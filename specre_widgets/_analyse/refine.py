@@ -33,7 +33,10 @@ class Refiner:
             views = look(self.spectrum, self.lattice, rings, self.cusps)
             for ring, view in zip(rings, views, strict=True):
                 for outcome in self._advance(ring, view):
-                    later.append(outcome) if isinstance(outcome, Ring) else done.append(outcome)
+                    if isinstance(outcome, Ring):
+                        later.append(outcome)
+                    else:
+                        done.append(outcome)
             rings = later
         done += [ring.parent for ring in rings if ring.parent]
         done = merge(self.lattice, [find for find in done if find.zero.sure])
@@ -74,11 +77,10 @@ class Refiner:
             values = lattice.values[point, slots]
             jitter = np.fmin.reduce(np.abs(nudged[k] - values[:, None]), axis=1, initial=np.inf)
             if jitter.max() < 0.03 * rough:
-                there = lattice.neighbour[:, point]
-                rise = lattice.values[there[:, None], lattice.to[:, point, slots]] - values
-                run = lattice.alpha[there] - lattice.alpha[point]
-                known = np.abs(run) + 0 * np.abs(rise).sum(axis=1) > 0
-                slope = (rise[known].mean(axis=1) / run[known]).sum() / max(known.sum(), 1)
+                rise = lattice.beside(point)[:, slots].mean(axis=1) - values.mean()
+                run = lattice.alpha[lattice.neighbour[:, point]] - lattice.alpha[point]
+                known = (np.abs(run) > 0) & ~np.isnan(rise)
+                slope = (rise[known] / run[known]).sum() / max(known.sum(), 1)
                 same = float(twin_gap(lattice.motion(point, tuple(slots)), values[0]))
                 centre, radius = lattice.alpha[point], 0.75 * lattice.step[point]
                 rings.append(Ring(centre, radius, values.mean(), slope, len(slots), point, same))
@@ -129,11 +131,9 @@ class Refiner:
         if self.cusps and not (only and parent.zero.sure):
             return Find(zero, point, ())
         slots = self.lattice.carry(parent.point, parent.slots, point)
-        return (
-            Find(zero, point, slots)
-            if len(slots) == len(parent.slots)
-            else replace(parent, zero=zero)
-        )
+        if len(slots) < len(parent.slots):  # the modes end before that point
+            return replace(parent, zero=zero)
+        return Find(zero, point, slots)
 
     def _next(self, ring: Ring, cluster: Cluster, find: Find) -> Ring | Find:
         """The find itself, unless another ring promises to sharpen it."""
@@ -147,9 +147,9 @@ class Refiner:
             radius = max(min(4 * zero.spread, ring.radius / 2), 1.5 * zero.spread, ring.radius / 30)
             promising = gained or (not noisy and ring.radius > step / 50)
             promising &= radius < ring.radius and zero.spread > 1e-12 * step
-        return (
-            self._ring(find, radius, ring.same) if promising and not self._is_sharp(find) else find
-        )
+        if promising and not self._is_sharp(find):
+            return self._ring(find, radius, ring.same)
+        return find
 
     def _identify(self, finds: list[Find]) -> list[Find]:
         """Give slots to the finds that lack them, by following their modes to the lattice."""
@@ -163,9 +163,8 @@ class Refiner:
             route = find.zero.alpha + way * detour(np.geomspace(first, 1, count))
             routes.append(route.real + 0j if lattice.is_real else route)
         named = [find for find in finds if find.slots]
-        for find, route, values in zip(
-            unknown, routes, solve_groups(self.spectrum, routes), strict=True
-        ):
+        solved = solve_groups(self.spectrum, routes)
+        for find, route, values in zip(unknown, routes, solved, strict=True):
             zero = find.zero
             line = zero.omega + zero.slope * (route - zero.alpha)
             tracks = continue_along(np.abs(route - zero.alpha), closest_few(values, line))

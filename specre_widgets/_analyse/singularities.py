@@ -13,7 +13,7 @@ import numpy as np
 from .._match.matching import Matching
 from .._solve.spectrum import Spectrum
 from .._types import Index, Mask
-from .defect import is_defective
+from .defect import has_matrices, is_defective
 from .finds import Find, merge, within
 from .interpolate import interpolate, regroup
 from .lattice import Lattice
@@ -66,7 +66,7 @@ def find_double_roots(spectrum: Spectrum, matching: Matching, wanted: Mask) -> l
         )
         for find in finds
     ]
-    defective = True if spectrum.complete else None
+    defective = has_matrices(spectrum) or None
     sites += [RootSite(*cell, defective) for cell in swaps.unexplained(finds)]
     return _in_order(sites)
 

@@ -77,7 +77,7 @@ class Swaps:
                 find = branches[k]
                 if set(self.lattice.carry(find.point, find.slots, cycle.corner)) & set(cycle.slots):
                     swaps += find.zero.order - 1
-            if swaps < len(cycle.slots) - 1 and self._opens(cycle):
+            if swaps < len(cycle.slots) - 1:
                 short.append((cycle, swaps))
         return short
 
@@ -113,7 +113,7 @@ class Swaps:
                 len(cycle.slots),
             )
             for cycle, swaps in self._shortfalls(finds)
-            if not swaps
+            if not swaps and self._opens(cycle)
         ]
 
     def _opens(self, cycle: _Cycle) -> bool:
