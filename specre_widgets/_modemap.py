@@ -287,7 +287,7 @@ class ModeMap:
 
         Parameters
         ----------
-        view : {"both", "alpha", "omega", "slice"}
+        view : {"both", "alpha", "omega", "sheets", "slice"}
         mode : int
             The mode that colours the α-plane.
         color : {"imag", "real", "abs", "phase", "residue"}

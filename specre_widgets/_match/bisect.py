@@ -53,7 +53,7 @@ class Bisector:
         follow[first + 1] |= fine.back[first + 1] < 0
         follow = follow[:, :-1]
         if chain.depth % 2 == 1:
-            self._drop_noise(fine, first, follow)
+            self._measure_noise(fine, first, follow)
         fine_origin = np.zeros(len(fine), np.intp)
         fine_origin[first] = fine_origin[first + 1] = origin[edges]
         self._refine(fine, follow, fine_origin, budget)
@@ -74,8 +74,8 @@ class Bisector:
             )
             return None
 
-    def _drop_noise(self, fine: Chain, first: Index, follow: Mask) -> None:
-        """Stop following modes whose rounding noise is as large as what is to be resolved."""
+    def _measure_noise(self, fine: Chain, first: Index, follow: Mask) -> None:
+        """Mark the modes whose rounding noise is as large as what is to be resolved."""
         still = _open(fine, follow)
         first = first[still[first].any(axis=1) | still[first + 1].any(axis=1)]
         middle = first + 1
@@ -100,14 +100,18 @@ class Bisector:
             )
             noisy = np.zeros((len(at), fine.n + 1), bool)
             noisy[:, :-1] = 20 * noise > np.fmin(move, np.fmax(gap, ends))
-            follow[at] &= ~noisy[:, :-1]
-            follow[at - 1] &= ~np.take_along_axis(noisy, fine.to[at - 1, :-1], axis=1)
+            fine.noisy[at] = noisy
+            fine.noisy[at - 1] = np.take_along_axis(noisy, fine.to[at - 1], axis=1)
 
 
 def _open(chain: Chain, wanted: Mask) -> Mask:
     """The links that a finer line could still settle."""
-    reason = chain.reason[:, :-1]
-    wanted = wanted.copy()
+    reason, wanted = chain.reason[:, :-1], wanted.copy()
+    edge, slot = np.nonzero(chain.doubt())
+    for _ in range(2):  # a link is only as good as those of its rivals
+        np.logical_or.at(wanted, (edge, chain.rival[edge, slot]), wanted[edge, slot])
+        wanted[edge, slot] |= wanted[edge, chain.rival[edge, slot]]
+    wanted &= ~chain.noisy[:, :-1]
     edge, slot = np.nonzero(wanted & (reason == Reason.UNRESOLVED))
     move = np.abs(np.diff(chain.track(edge, slot, 0, 1), axis=0)[0])
     wanted[edge, slot] = move > 10 * chain.scales.resolution  # below that, all modes would "meet"

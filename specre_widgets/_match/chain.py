@@ -94,6 +94,8 @@ class Chain:
         self.repeated = np.zeros(self.w.shape, bool)
         self.blur = np.zeros(self.w.shape)
         """For an unresolved crossing: the widest gap that it could hide."""
+        self.noisy = np.zeros(self.w.shape, bool)
+        """Whether bisection of a link has run into the source's rounding noise."""
         self.rival = np.zeros(self.w.shape, np.int32)
         """For a slot in doubt: the lowest slot that it could be confused with, or itself."""
         self.active = live & (self.step > 0)

@@ -59,7 +59,9 @@ def _stands_out(chain: Chain, edge: Index, slot: Index) -> Mask:
     end = np.isnan(curvature[[1, 4]]).any(axis=0)
     turned = np.nansum(np.abs(np.angle(slope[3:5] * slope[2:4].conj())), axis=0) > 0.2
     last = np.isnan(curvature[2:4]).any(axis=0)
-    weight = np.select([last & turned, end], [1.5, 0.3], 1) * (~np.isnan(outer)).sum(axis=0)
+    weight = np.select([last & turned, end & ~turned], [1.5, 0.3], 1) * (~np.isnan(outer)).sum(
+        axis=0
+    )
     kinked = weight * inner > 8 * np.nansum(outer, axis=0)
     # One side may have a kink of its own.
     kinked |= inner > 40 * np.fmin(outer[:2].mean(axis=0), outer[2:].mean(axis=0))

@@ -34,6 +34,9 @@ def merge(chain: Chain, edges: Index, fine: Chain, first: Index, wanted: Mask) -
     on_edge = group * len(edges) + np.arange(len(edges))[:, None]
     _, which, count = np.unique(on_edge, return_inverse=True, return_counts=True)
     rounding = worst(old_blur) < chain.scales.scatter(worst(count[which].reshape(group.shape)))
+    noisy = fine.noisy[first, :n] | pick(fine.noisy, second, half)
+    chain.noisy[edges, :-1] = noisy
+    rounding &= worst(noisy) | (worst(old_blur) < chain.scales.scatter(2))
     crossing &= rounding | (outcome > Reason.UNRESOLVED) | (2 * worst(blur) > worst(old_blur))
     settled = old_reason < Reason.UNRESOLVED
     keep = crossing | (settled & (reason >= Reason.UNRESOLVED))

@@ -7,7 +7,8 @@ from .matching import Reason
 from .screen import Motion
 
 _SMOOTH = 0.05  # at the rim, a step must agree with its neighbours to this share of itself
-_DEPTH = 2  # halvings before a mode is given up; each costs a large solve
+# Halvings before a link is cut; each costs a large solve. The outermost mode is given up sooner.
+_DEPTH, _DEPTH_OUTERMOST = 7, 2
 
 
 def watch_rim(chain: Chain, target: complex) -> None:
@@ -25,9 +26,13 @@ def watch_rim(chain: Chain, target: complex) -> None:
         rough |= np.isnan(motion.moves[0]) & np.isnan(motion.moves[2])
         reason = chain.reason[edges, :-1]
         # A close call that was settled has a smooth D, which a stranger would have spoilt.
-        lost = exposed & (to >= 0) & (chain.doubt(edges) | (rough & (reason <= Reason.REPEATED)))
-        if chain.divisible and chain.depth < _DEPTH:
-            chain.reason[edges, :-1] = np.where(lost, np.maximum(reason, Reason.KINK), reason)
+        doubt = exposed & (to >= 0) & (chain.doubt(edges) | (rough & (reason <= Reason.REPEATED)))
+        outermost = (np.minimum(*depths) <= chain.scales.resolution) & (to >= 0)
+        if not chain.divisible or chain.depth >= _DEPTH:
+            lost = doubt
         else:
-            chain.relink(edges, np.where(lost, -1, to))
-            chain.reason[edges, :-1] = np.where(lost, Reason.APART, reason)
+            gone = outermost & (bend > 0.5 * motion.reach) & (chain.depth >= _DEPTH_OUTERMOST)
+            lost, doubt = doubt & gone, doubt | (outermost & (chain.depth == 0))
+        chain.relink(edges, np.where(lost, -1, to))
+        doubted = np.where(doubt, np.maximum(reason, Reason.KINK), reason)
+        chain.reason[edges, :-1] = np.where(lost, Reason.APART, doubted)
