@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._analyse.crossings import find_crossings
 from ._analyse.cuts import find_cuts
 from ._analyse.records import Crossing, Cusp, Cut, DoubleRoot
 from ._analyse.residue import residue
@@ -202,8 +203,6 @@ class ModeMap:
 
     def crossings(self) -> list[Crossing]:
         """The false crossings (C1) and the avoided ones (C4), with their gaps."""
-        from ._analyse.crossings import find_crossings
-
         return find_crossings(self)
 
     def monodromy(self, loop: ArrayLike) -> Index:

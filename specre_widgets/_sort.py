@@ -66,9 +66,10 @@ def sort(
     vectors : bool
         Carry the eigenvectors along.
     target : complex, optional
-        For a sparse source with `modes`: solve for the eigenvalues nearest to this value.
+        With `modes`: solve only for the eigenvalues nearest to this value, by shift-invert
+        iteration if the matrix is sparse.
     margin : int, optional
-        How many eigenvalues beyond `modes` to solve for then.
+        How many eigenvalues beyond `modes` to solve for then; a quarter more by default, at least 4.
     executor : concurrent.futures.Executor, optional
         Where to run the solves. Without it, `source` is called from the calling thread alone.
     cache : path, optional

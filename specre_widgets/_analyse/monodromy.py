@@ -143,12 +143,12 @@ def _round_contour(
     return _follow(z[walk], values[walk], steps)
 
 
-def _step(links: Links, edge: tuple[int, int], ahead: bool) -> tuple[Index, Mask, Real]:
+def _step(links: Links, edge: tuple[int, int], ahead: bool) -> tuple[Index, Mask]:
     to, doubt = links.to[edge], Links(links.to[edge], links.reason[edge]).doubt
     return (to, doubt) if ahead else (invert(to), follow(doubt, invert(to), False))
 
 
-def _follow(alpha: Complex, values: Complex, steps: list[tuple[Index, Mask, Real]]) -> Circuit:
+def _follow(alpha: Complex, values: Complex, steps: list[tuple[Index, Mask]]) -> Circuit:
     slots = [np.arange(values.shape[1])]
     doubted = np.full(values.shape[1], -1)
     for k, (to, doubt) in enumerate(steps):

@@ -24,7 +24,7 @@ def kinks(motion: Motion, rows: Index, firsts: Index, seconds: Index) -> Mask:
     for i, j in ((firsts, seconds), (seconds, firsts)):
         paired[rows, i] = True
         np.minimum.at(shared, (rows, i), np.abs(change[:, rows, i] + change[:, rows, j]).sum(0))
-        np.add.at(together, (slice(None), rows, i), change[:, rows, j])
+        np.add.at(together.transpose(1, 2, 0), (rows, i), change[:, rows, j].T)
     suspect = bend > np.maximum(BEND * move[1], chain.least_kink)
     row, slot = np.nonzero(suspect)
     distance = np.abs(motion.values[1, row] - motion.values[1, row, slot, None])

@@ -90,7 +90,7 @@ def _attempt(chain: Chain, edges: Index, way: int) -> Index:
 
     changed = scope[(chain.to[scope] != before[0]).any(axis=1)]
     if not len(changed):
-        return changed
+        return np.zeros(0, np.intp)
     # Links change together or not at all, as far as a stencil reaches.
     judged = verify(chain, chain.around(changed, _CONTEXT), within=scope)
     at = np.searchsorted(scope, judged)

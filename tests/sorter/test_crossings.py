@@ -115,11 +115,24 @@ def test_a_function_that_fails_between_the_points_leaves_a_flag_and_a_warning():
 
 
 def test_the_chosen_stencil_decides_what_no_test_settles():
-    # Two points to a column and three to a row are too few for the tests, but not for the residue.
-    alpha = sw.grid(re=(-0.15, 0.05, 3), im=(0, 0.001, 2))
-    exact = columns(np.sin(9 * alpha) + alpha**2, -np.sin(5 * alpha))
+    # One cell is too small for the tests, but not for the residue on the L stencil.
+    alpha = sw.grid(re=(-0.04, 0.06, 2), im=(0.002, 0.012, 2))
+    exact = columns(alpha + alpha**2, -alpha)
     result = sw.sort(jumble(exact, 0), alpha, stencil="L")
     assert_same_modes(result, exact)
+    assert result.uncertain[:, 1].all()
+    assert not np.allclose(result.resort(method="nearest").values, result.values)
+
+
+@pytest.mark.parametrize("modes", [1, 2, None])
+def test_a_fast_level_is_turned_by_each_of_a_comb_of_slow_ones(modes):
+    def comb(alpha):
+        matrix = np.diag(np.r_[np.linspace(-0.3, 0.3, 8), 9 * (alpha - 0.04)])
+        matrix[-1, :-1] = matrix[:-1, -1] = 2e-3
+        return matrix
+
+    levels = np.linalg.eigvalsh([comb(alpha) for alpha in PATH])
+    assert np.allclose(sw.sort(comb, PATH, modes=modes).values, levels[:, :modes])
 
 
 def test_bisection_does_not_descend_into_the_noise_of_a_source():
