@@ -24,7 +24,7 @@ def is_defective(spectrum: Spectrum, lattice: Lattice, find: Find) -> bool | Non
     zero, count = find.zero, len(find.slots)
     if not has_matrices(spectrum):
         return None
-    if zero.count < zero.sheets * (zero.sheets - 1):
+    if zero.sheets <= zero.cluster.size and zero.count < zero.sheets * (zero.sheets - 1):
         return True  # the modes part faster than linearly, which takes a Jordan block
     step = lattice.step[find.point]
     beside = lattice.neighbour[:, find.point]

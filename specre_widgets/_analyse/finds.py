@@ -67,21 +67,23 @@ def merge(lattice: Lattice, finds: list[Find]) -> list[Find]:
         for k in same:
             slots -= set(lattice.carry(kept[k].point, kept[k].slots, best.point))
         if slots:
-            kept[same[0]] = _join(best, find.zero, slots)
+            kept[same[0]] = _join(lattice, best, find.zero, slots)
     return list(kept.values())
 
 
-def _join(best: Find, other: Zero, slots: set[int]) -> Find:
+def _join(lattice: Lattice, best: Find, other: Zero, slots: set[int]) -> Find:
     """A find that more modes take part in than it had seen."""
     zero = best.zero
     if not best.slots:
         return replace(best, slots=tuple(sorted(slots)))
     apart = abs(zero.alpha - other.alpha)
+    union = tuple(sorted({*best.slots, *slots}))
     joined = replace(
         zero,
         error=max(zero.error, apart + other.error),
         spread=max(zero.spread, apart + other.spread),
         blur=max(zero.blur, other.blur),
         order=max(zero.order, other.order),
+        sheets=lattice.count_modes(best.point, union) if zero.sheets > 1 else 1,
     )
-    return Find(joined, best.point, tuple(np.union1d(best.slots, list(slots)).tolist()))
+    return Find(joined, best.point, union)

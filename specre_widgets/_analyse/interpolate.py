@@ -1,5 +1,7 @@
 """Locating singularities from the values on the lattice alone."""
 
+from collections import defaultdict
+
 import numpy as np
 
 from .._types import Index
@@ -29,12 +31,33 @@ def interpolate(lattice: Lattice, seeds: Index, cusps: bool) -> tuple[list[Find]
 
 
 def regroup(lattice: Lattice, finds: list[Find]) -> list[Find]:
-    """Sharper finds for the roots of many modes that were pieced together from pairs."""
-    seeds = [(find.point, *find.slots) for find in finds if find.zero.sheets < len(find.slots)]
-    groups = [[seed for seed in seeds if len(seed) == 1 + size] for size in range(3, MOST + 1)]
-    return [
-        find for some in groups if some for find in interpolate(lattice, np.array(some), False)[0]
-    ]
+    """The finds of double roots, with a new fit wherever three or more modes meet, or nearly.
+
+    A fit of two of them is blind to the third one's pull, which may fade within a step.
+    """
+    at_point = defaultdict(list)
+    for find in finds:
+        at_point[find.point].append(find)
+    partial = defaultdict(list)  # for each new seed, the finds that saw only some of its modes
+    for find in finds:
+        reach, slots = lattice.step[find.point] / 4, set(find.slots)
+        near = [
+            other
+            for other in at_point[find.point]
+            if abs(other.zero.alpha - find.zero.alpha) < reach
+        ]
+        for other in near * 2:
+            if slots & set(other.slots):
+                slots |= set(other.slots)
+        seed = (find.point, *sorted(slots))
+        if find.zero.cluster.size < len(slots) == lattice.count_modes(find.point, seed[1:]) <= MOST:
+            partial[seed].append(find)
+    finds = list(finds)
+    for seed, blind in partial.items():
+        better = interpolate(lattice, np.array([seed]), False)[0]
+        if any(find.zero.sure and find.point == seed[0] for find in better):
+            finds = [find for find in finds if find not in blind or find.zero.count > 1] + better
+    return finds
 
 
 def _survey(

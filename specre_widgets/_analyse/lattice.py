@@ -180,6 +180,10 @@ class Lattice:
         same = twin_gap(self.motion(point, slots), rows[0, held, None])
         return tuple(np.flatnonzero((gaps <= same).any(axis=0)).tolist())
 
+    def count_modes(self, point: int, slots: tuple[int, ...]) -> int:
+        """How many different modes these slots hold."""
+        return len({self.with_twins(point, (slot,), lasting=True) for slot in slots})
+
     def distance(self, alpha: complex, point: int) -> float:
         """How far ``alpha``, which is near ``point``, lies off the path or outside the grid."""
         z = self.alpha[self._around(point)] - alpha

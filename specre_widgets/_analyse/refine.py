@@ -7,7 +7,7 @@ import numpy as np
 
 from .._solve.spectrum import Spectrum
 from .._types import Index
-from .cluster import Cluster, continue_along, detour
+from .cluster import MOST, Cluster, continue_along, detour
 from .finds import Find, merge, overlap, within
 from .lattice import Lattice, twin_gap
 from .rings import Ring, View, closest_few, look, solve_groups
@@ -45,9 +45,10 @@ class Refiner:
     def _is_sharp(self, find: Find) -> bool:
         zero = find.zero
         goal = min(1e-10 * self.lattice.extent, 1e-8 * self.lattice.step[find.point])
+        size = zero.spread
         if zero.cluster.converged and zero.count != 2:  # to beat noise takes many more solves
-            goal = 1e-9 * self.lattice.extent
-        return bool(zero.sure and zero.error <= goal * (10 if self.cusps else 1))
+            size, goal = zero.error, 1e-9 * self.lattice.extent
+        return bool(zero.sure and size <= goal * (10 if self.cusps else 1))
 
     def _first_ring(self, find: Find) -> Ring:
         step = self.lattice.step[find.point]
@@ -59,9 +60,8 @@ class Refiner:
 
     def _ring(self, find: Find, radius: float, same: float) -> Ring:
         zero = find.zero
-        # Alone, a mode would seem to run straight through a narrow avoided crossing.
-        crowded = zero.cluster.size > 1 and zero.room < radius / 4
-        least = max(zero.sheets, 1 + crowded)
+        # On the ring, a mode that comes close well inside it would seem to have no effect.
+        least = min(zero.sheets + int((zero.others < radius / 8).sum()), MOST)
         return Ring(zero.alpha, radius, zero.omega, zero.slope, least, find.point, same, find)
 
     def _searches(self, seeds: Index) -> list[Ring]:
@@ -106,17 +106,18 @@ class Refiner:
         parent, cluster = ring.parent, view.cluster
         if cluster is None:
             return self._retreat(ring, view)
-        zeros = find_zeros(cluster, self.cusps, ring.centre, 1.3 * ring.radius)
+        zeros = find_zeros(cluster, self.cusps, ring.centre, 1.3 * ring.radius, fresh=True)
         if parent and parent.zero.sure:
             known = parent.zero
-            zeros = [zero for zero in zeros if overlap(zero, known)] or zeros
+            if known.count == 1:
+                zeros = [zero for zero in zeros if overlap(zero, known)] or zeros
             wide = ring.radius > max(known.spread, self.lattice.step[ring.point] / 10)
             if not zeros and cluster.misfit < 1e-4 and wide:
                 return []  # refuted
             if not any(zero.sure for zero in zeros):
                 return self._retreat(ring, view)
             parted = any(zero.count < known.count and zero.spread < known.spread for zero in zeros)
-            if not parted and all(zero.error > known.error for zero in zeros):
+            if not parted and not any(_is_better(zero, known, 1) for zero in zeros):
                 return [self._next(ring, cluster, parent)]
         elif cluster.misfit > 1e-3 and (smaller := self._retreat(ring, view)):
             return smaller
@@ -138,18 +139,18 @@ class Refiner:
     def _next(self, ring: Ring, cluster: Cluster, find: Find) -> Ring | Find:
         """The find itself, unless another ring promises to sharpen it."""
         zero, step, parent = find.zero, self.lattice.step[ring.point], ring.parent
-        gained = not parent or zero.error < parent.zero.error / 2 or zero.sure > parent.zero.sure
-        noisy = cluster.converged and (zero.count > 2 or cluster.misfit < 1e-4)
-        if noisy and zero.count != 2 and zero.sure:
-            radius = 6 * ring.radius  # noise is the limit, and it weighs less on a larger ring
-            promising = radius < self.lattice.extent / 4 and (gained or ring.radius < step / 2)
-        else:
+        gained = not parent or _is_better(zero, parent.zero, 2)
+        stalls = ring.stalls + (not gained)
+        noisy = cluster.converged and (max(zero.count, zero.sheets) > 2 or cluster.misfit < 1e-4)
+        radius = 6 * ring.radius  # noise weighs less on a larger ring, truncation on a smaller one
+        sharpens = zero.sure and (zero.count != 2 or zero.sheets > 2)
+        if not (noisy and sharpens and radius < self.lattice.extent / 4):
             radius = max(min(4 * zero.spread, ring.radius / 2), 1.5 * zero.spread, ring.radius / 30)
-            promising = gained or (not noisy and ring.radius > step / 50)
-            promising &= radius < ring.radius and zero.spread > 1e-12 * step
-        if promising and not self._is_sharp(find):
-            return self._ring(find, radius, ring.same)
-        return find
+            if radius > ring.radius or (noisy and not gained) or zero.spread < 1e-12 * step:
+                return find
+        if stalls > 1 or self._is_sharp(find):
+            return find
+        return replace(self._ring(find, radius, ring.same), stalls=stalls)
 
     def _identify(self, finds: list[Find]) -> list[Find]:
         """Give slots to the finds that lack them, by following their modes to the lattice."""
@@ -171,3 +172,10 @@ class Refiner:
             if slots := lattice.slots_of(tracks[-1, : zero.sheets], find.point):
                 named.append(replace(find, slots=lattice.with_twins(find.point, slots)))
         return named
+
+
+def _is_better(zero: Zero, known: Zero, factor: float) -> bool:
+    """Whether a zero is surer than another, more exact by ``factor``, or clearly more compact."""
+    if zero.sure != known.sure:
+        return zero.sure
+    return zero.error * factor < known.error or zero.spread * 2 < known.spread

@@ -35,6 +35,8 @@ class Ring:
     same: float
     """The gap below which two values are copies."""
     parent: Find | None = None
+    stalls: int = 0
+    """How many rings before this one have failed to improve on their parent."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -126,9 +126,7 @@ def _locate(
 
     results = [interpolate(lattice, some, cusps) for some in seeds]
     finds = [find for found, _ in results for find in found]
-    if not cusps:
-        finds += regroup(lattice, relevant(finds))
-    finds = relevant(finds)
+    finds = relevant(finds if cusps else regroup(lattice, finds))
     if spectrum.probe is not None:
         refiner = Refiner(lattice, spectrum, cusps)
         finds = relevant(refiner.run(finds, [unsettled for _, unsettled in results], rings))

@@ -37,6 +37,8 @@ class Zero:
     """The uncertainty of ``omega``."""
     room: float
     """About how far away the next zero is, or another mode could meet these ones."""
+    others: Real
+    """About how far away each of the cluster's other modes could meet these ones."""
     slope: complex
     """d(omega)/d(alpha) of the mean of the modes that meet."""
     count: int
@@ -59,9 +61,17 @@ class Zero:
         return np.asarray(tracks[-1, np.argsort(np.abs(tracks[0] - self.omega))[: self.sheets]])
 
 
-def find_zeros(cluster: Cluster, cusps: bool, alpha: complex, reach: float) -> list[Zero]:
-    """The double roots of a cluster, or its ``cusps``, within about ``reach`` of ``alpha``."""
-    return _Resultant(cluster, cusps, alpha, reach).zeros()
+def find_zeros(
+    cluster: Cluster, cusps: bool, alpha: complex, reach: float, fresh: bool = False
+) -> list[Zero]:
+    """The double roots of a cluster, or its ``cusps``, within about ``reach`` of ``alpha``.
+
+    Rounding scatters the many zeros of a multiple root widely, but not their centroid. So three or
+    more that cannot be told apart count as one exact root if the model is good to rounding, or is
+    made of ``fresh`` values, of which more will be asked until it is.
+    """
+    exact = fresh or cluster.noise.max() < (1e-5 if cluster.converged else 1e-9)
+    return _Resultant(cluster, cusps, alpha, reach).zeros(bool(exact))
 
 
 class _Resultant:
@@ -75,7 +85,7 @@ class _Resultant:
         self.z = common_zeros(cluster.p, self.q[:, :-1], centre, 1.2 * self.reach)
         self.distance = np.abs(self.z - centre)
 
-    def zeros(self) -> list[Zero]:
+    def zeros(self, exact: bool) -> list[Zero]:
         distance, reach = self.distance, self.reach
         if not (distance <= reach).any():
             return []
@@ -92,7 +102,10 @@ class _Resultant:
             joined |= self._scattered(z)
         groups = [near[group] for group in _groups(joined)]
         return [
-            zero for group in groups if distance[group].min() <= reach for zero in self._at(group)
+            zero
+            for group in groups
+            if distance[group].min() <= reach
+            for zero in self._at(group, exact)
         ]
 
     def _scattered(self, z: Complex) -> Mask:
@@ -124,7 +137,7 @@ class _Resultant:
         q, error = self._factors(z, self.cluster.sheets(z))
         return np.asarray((error / (q + _TINY)).sum(axis=-1))
 
-    def _at(self, group: Index) -> list[Zero]:
+    def _at(self, group: Index, exact: bool) -> list[Zero]:
         """What a group of zeros stands for: different modes may meet at the same alpha."""
         cluster, count = self.cluster, len(group)
         z = self.z[group].mean()
@@ -155,15 +168,13 @@ class _Resultant:
             gaps = np.abs(w[:, None] - w) + np.diag(np.full(len(w), np.inf))
             pair = np.array(np.unravel_index(gaps.argmin(), gaps.shape))
             parts = [(meeting, True) for meeting in meetings or [pair]]
-        # Rounding scatters the many zeros of a multiple root widely, but not their centroid.
-        rounding = cluster.noise.max() < (1e-5 if cluster.converged else 1e-9)
-        if count < 3 or len(parts) > 1 or not rounding:
+        if count < 3 or len(parts) > 1 or not exact:
             error = spread
 
         found = []
         for members, alone in parts:
             mean = w[members].mean()
-            clearance = np.abs(np.delete(w, members) - mean).min(initial=1.0)
+            others = np.abs(np.delete(w, members) - mean)
             slope, order = 0j, 1
             blur = cluster.drift_noise * cluster.leverage(z)
             if not self.cusps:
@@ -181,7 +192,8 @@ class _Resultant:
                     float(error * cluster.radius),
                     float(spread * cluster.radius),
                     float(blur),
-                    float(min(room, clearance) * cluster.radius),
+                    float(others.min(initial=room) * cluster.radius),
+                    others * cluster.radius,
                     complex(slope / cluster.radius),
                     count,
                     len(members),

@@ -201,7 +201,7 @@ def test_a_source_that_fails_off_its_grid_keeps_the_interpolated_estimate():
     def table(alpha):
         if not np.isin(alpha, path):
             raise KeyError(alpha)
-        return pair(0.33)(alpha) * np.exp(3 * alpha)
+        return pair(0.33)(alpha) * np.exp(1.5 * alpha)
 
     path = np.linspace(-1, 1, 21)
     with pytest.warns(RuntimeWarning, match="failed between the given points"):
@@ -279,3 +279,18 @@ def test_only_followed_modes_are_listed_and_a_new_start_solves_nothing():
     solved = len(calls)
     assert_at(result.resort(start=1 + 1j).double_roots, [0.33 + 0.21j])
     assert len(calls) == solved
+
+
+@pytest.mark.parametrize("size", [1e-2, 1e-3, 1e-5])
+def test_three_modes_that_nearly_meet(size):
+    def matrix(alpha):
+        return np.exp(2 * alpha) * (size * pencil.constant + (alpha - 0.137) * pencil.slope)
+
+    pencil, alpha = random_pencil(3, 0), square(11) / 2
+    zeros = np.sort(0.137 + size * discriminant_zeros(pencil))
+    roots = sw.sort(matrix, alpha).double_roots
+    assert_at(roots, zeros)
+    assert all(len(root.modes) == root.order == 2 for root in roots)
+    # Samples may show the six as fewer, but then their errors must cover them all.
+    tally = Tally().add(sw.sort(eigenvalues(matrix)(alpha), alpha).double_roots, zeros)
+    assert tally.missed == tally.false == 0
