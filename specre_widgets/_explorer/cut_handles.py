@@ -30,7 +30,9 @@ def handles(result: ModeMap, mode: int) -> list[Handle]:
     found = []
     for cut in [cut for cut in result.cuts if mode in cut.modes][:_MOST_HANDLES]:
         root = complex(roots[np.argmin(abs(roots - cut.points[0]))])
-        if abs(root - cut.points[0]) <= 2 * shape.step_at(root):
+        # An end that the sweep has tied to another branch point is not free.
+        free = cut.points[-1] not in roots or bool(result._options.cuts)
+        if free and abs(root - cut.points[0]) <= 2 * shape.step_at(root):
             found.append(Handle(root, complex(cut.points[-1])))
     return found
 
@@ -58,4 +60,6 @@ def redirected(result: ModeMap, root: complex, pointer: complex) -> list[Complex
     reach = a.real + (b.real - a.real) * a.imag / (a.imag - b.imag)
     if not (reach > 0).any():
         return chosen
-    return [*others, np.array([root, root + direction * reach[reach > 0].min()])]
+    # A little beyond it, so that the end can be rounded to a number that is fit to be read.
+    end = root + direction * (reach[reach > 0].min() + step / 4)
+    return [*others, np.array([root, np.round(end, 2 - int(np.floor(np.log10(step))))])]

@@ -29,6 +29,10 @@ class RefusedError(InputError, traitlets.TraitError):
     """Also a TraitError, on which traitlets rolls back a batch of changes."""
 
 
+class _Checked(traitlets.Any):
+    allow_none = False  # or None would pass with no validation
+
+
 class Explorer(widgets.VBox):  # type: ignore[misc]
     """The widget that `explore` returns, and which takes the same arguments.
 
@@ -48,15 +52,15 @@ class Explorer(widgets.VBox):  # type: ignore[misc]
         The sort that is shown.
     """
 
-    start: Any = traitlets.Any()
-    stencil: Any = traitlets.Any()
-    sweep: Any = traitlets.Any()
-    method: Any = traitlets.Any()
-    cuts: Any = traitlets.Any()
-    params: Any = traitlets.Any()
-    mode: Any = traitlets.Any()
-    color: Any = traitlets.Any()
-    unsorted: Any = traitlets.Any()
+    start: Any = _Checked()
+    stencil: Any = _Checked()
+    sweep: Any = _Checked()
+    method: Any = _Checked()
+    cuts: Any = _Checked()
+    params: Any = _Checked()
+    mode: Any = _Checked()
+    color: Any = _Checked()
+    unsorted: Any = _Checked()
     result: Any = traitlets.Any(read_only=True)
 
     children: tuple[Any, ...]
@@ -158,6 +162,8 @@ class Explorer(widgets.VBox):  # type: ignore[misc]
             change["cuts"] = None
         new_result = result.resort(**change)
         same = name == "start" and new_result._start_index == result._start_index
+        if name == "start" and not same:
+            self._problem.restarted()
         return result if same else located(new_result), values
 
     @traitlets.observe(*_SORT, *_LOOK)

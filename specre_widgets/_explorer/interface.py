@@ -157,6 +157,7 @@ class Interface:
             now = {name: getattr(explorer, name) for name in ("stencil", "sweep", "method")}
             if explorer.start != result.start:
                 now |= {"start": explorer.start, **problem.ranking}
+                problem.restarted()
             explorer._adopt(located(solved.resort(**now)), new)
 
         self.worker.submit(

@@ -1,7 +1,7 @@
 """What an explorer explores: a source, its points, and the results for each value of its params."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Any
 
@@ -37,11 +37,12 @@ class Problem:
     title: str = ""
     """Of a ready example."""
     _seen: dict[tuple[Any, ...], ModeMap] = field(default_factory=dict)
+    _in_step: set[tuple[Any, ...]] = field(default_factory=set)
 
     def first(self, values: Values, report: Report) -> ModeMap:
         if isinstance(self.source, ModeMap):
             return located(self.source.resort(**self.options) if self.options else self.source)
-        return self._solve(values, self.options, report)
+        return located(self._solve(values, self.options, report))
 
     @property
     def ranking(self) -> dict[str, Any]:
@@ -67,17 +68,26 @@ class Problem:
     def moved(self, result: ModeMap, old: Values, new: Values, report: Report) -> ModeMap:
         """The result at `new`, with the modes that those of `result` turn into at its start."""
         how = {name: getattr(result, name) for name in ("start", "stencil", "sweep", "method")}
+        how["cuts"] = None  # the branch points move
         self._remember(old, result)
-        seen = self._seen.get(tuple(new.values()))
-        # The numbers that it was left with still hold, unless the start has moved since.
-        if seen is not None and seen.start == result.start:
-            return located(seen.resort(**how, cuts=None))
+        key = tuple(new.values())
+        seen = self._seen.get(key)
+        if seen is not None and key in self._in_step and seen.start == result.start:
+            return located(seen.resort(**how))
+        followed = self._follow(result, old, new)
         how |= self.ranking
-        if (followed := self._follow(result, old, new)).size:
-            how |= {"rank": followed, "modes": followed.size}
-        if seen is not None:
-            return located(seen.resort(**how, cuts=None))
-        return self._solve(new, self.options | how | {"cuts": None}, report)
+        if np.ndim(how["rank"]):
+            how |= {"rank": followed, "modes": None}
+        ranked = (
+            self._solve(new, self.options | how, report) if seen is None else seen.resort(**how)
+        )
+        moved = located(_renumbered(ranked, followed))
+        self._remember(new, moved)
+        return moved
+
+    def restarted(self) -> None:
+        """The modes have been numbered anew, so the remembered results have other numbers."""
+        self._in_step.clear()
 
     def _solve(self, values: Values, options: dict[str, Any], report: Report) -> ModeMap:
         theirs: Report = options.get("progress") or (lambda done, total: None)
@@ -86,10 +96,7 @@ class Problem:
             report(done, total)
             theirs(done, total)
 
-        options = options | {"progress": both}
-        result = located(sort(bound(self.source, values), self.alpha, **options))
-        self._remember(values, result)
-        return result
+        return sort(bound(self.source, values), self.alpha, **options | {"progress": both})
 
     def _remember(self, values: Values, result: ModeMap) -> None:
         if not values:
@@ -97,6 +104,7 @@ class Problem:
         key = tuple(values.values())
         self._seen.pop(key, None)
         self._seen[key] = result
+        self._in_step.add(key)
         each = 4 * result.spectrum.nbytes + getattr(result.vectors, "nbytes", 0)
         while len(self._seen) > max(_REMEMBERED_BYTES // each, 2):
             del self._seen[next(iter(self._seen))]
@@ -126,3 +134,26 @@ class Problem:
             return np.asarray(before)
         last = np.isfinite(path.values).cumsum(axis=0).argmax(axis=0)
         return np.asarray(path.values[last, np.arange(len(last))])
+
+
+def _renumbered(result: ModeMap, followed: Complex) -> ModeMap:
+    """The same sort, of the modes that have these values at the start."""
+    spectrum = result._surface.values[result._start_index]
+    followed = followed[: np.isfinite(spectrum).sum()]
+    if not followed.size or isinstance(result._options.rank, tuple):
+        return result
+    moved = result.resort(rank=followed)
+    slots, leading = moved._order[result._start_index], result._order[result._start_index]
+    newcomers = leading[(leading >= 0) & ~np.isin(leading, slots)][
+        : max(len(leading) - len(followed), 0)
+    ]
+    if newcomers.size:  # there are more modes than before
+        followed = np.append(spectrum[slots[slots >= 0]], spectrum[newcomers])
+        moved = result.resort(rank=followed)
+    # Close calls and singularities are worked out for the leading modes only. If one of these has
+    # left the lead, widen it now: later, a drag would have to call the user's function.
+    ranks = result._surface.ranking(replace(result._options, modes=None)).slots(spectrum)
+    depth = int(np.flatnonzero(np.isin(ranks, slots)).max(initial=0)) + 1
+    if depth > result.values.shape[-1]:
+        return result.resort(modes=depth).resort(rank=followed)
+    return moved

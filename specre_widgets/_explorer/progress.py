@@ -51,5 +51,5 @@ def progress_in_cell() -> Iterator[Report]:
         yield report
     finally:
         if bar is not None:
-            place.update({"text/plain": ""}, raw=True)  # type: ignore[no-untyped-call]
+            place.update({}, raw=True)  # type: ignore[no-untyped-call]
             close_all(bar)

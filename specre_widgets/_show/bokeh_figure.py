@@ -79,7 +79,7 @@ def _figure(plot: Plot, x_range: Any, y_range: Any) -> Any:
         toolbar_location=None,  # the page has buttons of its own, which fit in less room
         sizing_mode="stretch_both",
         min_border_left=68,
-        min_border_right=14,
+        min_border_right=14 if plot.field is None else 74,
         min_border_top=28 if plot.title else 5,
         background_fill_color=None,
         border_fill_color=None,

@@ -13,7 +13,7 @@ from .alpha_plane import alpha_plane
 from .geometry import GAP, as_grid, geometry, joined, samples, spread
 from .look import Look
 from .omega_plane import MOST_MODES, omega_plane
-from .scene import Key, Overlay, Plot, Scene, Sketch
+from .scene import Box, Key, Overlay, Plot, Scene, Sketch
 from .slices import line_plots
 
 if TYPE_CHECKING:
@@ -51,9 +51,14 @@ def comparison(first: ModeMap, second: ModeMap, look: Look, plane: str) -> Scene
         plot = replace(plot, name=side, title=title, samples=side, share=share, height=360)
         plots.append(replace(plot, start=None))
     left, right = plots
-    right.box, right.equal = left.box, left.equal
+    edges = np.array([left.box, right.box])
+    low, high = edges.min(axis=0).tolist(), edges.max(axis=0).tolist()
+    left.box = right.box = Box(low[0], high[1], low[2], high[3])
+    right.equal = left.equal
     if left.field and right.field:  # a colour must mean the same on both sides
-        right.field = replace(right.field, low=left.field.low, high=left.field.high)
+        ends = left.field.low, left.field.high, right.field.low, right.field.high
+        left.field = replace(left.field, low=min(ends), high=max(ends))
+        right.field = replace(right.field, low=min(ends), high=max(ends))
     band, square = (
         Key("they disagree", "#8b949e60", width=11),
         Key("they disagree", marker="square"),

@@ -11,6 +11,7 @@ from .._errors import InputError
 from .bokeh_figure import filled
 from .geometry import geometry
 from .look import Look
+from .omega_plane import sheet_scene
 from .overview import overview
 from .page import page
 from .scene import Scene
@@ -19,7 +20,7 @@ from .slices import slice_scene
 if TYPE_CHECKING:
     from .._modemap import ModeMap
 
-_VIEWS = ("both", "alpha", "omega", "slice")
+_VIEWS = ("both", "alpha", "omega", "sheets", "slice")
 _PICTURES = (".svg", ".pdf", ".png")
 
 
@@ -80,6 +81,8 @@ def view_scene(result: ModeMap, view: str, look: Look) -> Scene:
         raise InputError(f"view is {view!r}. Give one of {', '.join(map(repr, _VIEWS))}.")
     if view == "slice":
         return slice_scene(result, look)
+    if view == "sheets":
+        return sheet_scene(result, look)
     scene = overview(result, look, hover=False)
     if view == "both":
         return scene

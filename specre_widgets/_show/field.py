@@ -111,4 +111,6 @@ def contours(shape: Geometry, values: Real, heights: Real, torn: Mask) -> Comple
     cell = np.nan_to_num((points[:-1] + points[1:]) / 2).astype(np.intp)
     column, row = np.minimum(cell, np.array(torn.shape[::-1]) - 1).T
     line = shape.between(points[:, 1], points[:, 0])
-    return np.insert(line, np.flatnonzero(torn[row, column]) + 1, GAP)
+    drawn = ~torn[row, column] & np.isfinite(line[:-1] + line[1:])
+    used = np.append(drawn, False) | np.append(False, drawn)
+    return np.insert(line[used], np.flatnonzero(~np.append(drawn, False)[used]) + 1, GAP)

@@ -96,20 +96,20 @@ def _candidate_plot(report: StepReport, ahead: Index, across: Index) -> Plot:
         sketch.line([report.known["behind"], pivot], color, 2.5)
     winners = report.winner or (-1, -1)
     sides = (
-        (report.ahead, ahead, "square", "l", winners[0], 15),
-        (report.across, across, "triangle", "k", winners[1], -15),
+        (report.ahead, ahead, "square", "l", winners[0], 23),
+        (report.across, across, "triangle", "k", winners[1], -24),
     )
     if report.taken >= 0:
         focus.append(report.ahead[report.taken])
         if report.overridden or not report.winner:
             sketch.line([pivot, focus[-1]], "ink", 2, dash="5 3")
-    for values, slots, marker, letter, winner, dy in sides:
+    for values, slots, marker, letter, winner, dx in sides:
         for slot in sorted(slots, key=lambda slot: slot == winner):
             if slot == winner:
                 focus.append(values[slot])
                 sketch.line([pivot, values[slot]], color, 2.5)
             sketch.mark(values[slot], marker, 11, fill=color if slot == winner else "paper")
-            sketch.label(values[slot], f"{letter}={slot}", dy=dy)
+            sketch.label(values[slot], f"{letter}={slot}", dx=dx)
     sketch.mark(list(report.known.values()), "circle", 11, fill=color)
     # Frame the rivals that are close enough to matter; the others are a zoom away.
     rivals = np.concatenate([report.ahead[ahead], report.across[across]])

@@ -34,6 +34,7 @@ def singularities(
     mode: int | None = None,
     *,
     on_field: bool = False,
+    others: bool = True,
 ) -> None:
     """C and D. Those of other modes than `mode` are small, and have no letter."""
     ink, paper = (style.DARK, style.LIGHT) if on_field else ("ink", "paper")
@@ -50,7 +51,7 @@ def singularities(
             if len(lettered) < _MOST_LABELS and all(abs(at - other) > 0.04 for other in lettered):
                 lettered.append(at)  # letters must not pile up
                 sketch.label(z, letter, ink, dx=10, dy=-10)
-        else:
+        elif others:
             sketch.mark(z, marker, size * 0.55, fill=fill, color=ink, width=1, opacity=0.45)
 
 

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._types import Complex, Index, Mask
 from . import field, marks, style
-from .geometry import GAP, as_grid, geometry, joined, spread
+from .geometry import GAP, as_grid, geometry, joined, samples, spread
 from .look import Look
-from .scene import Box, Overlay, Plot, Sketch
+from .scene import Box, Overlay, Plot, Scene, Sketch
 
 if TYPE_CHECKING:
     from .._modemap import ModeMap
 
 MOST_MODES = 40
+_SHEETS = 4
 _MOST_DOTS = 12_000
 
 
@@ -54,6 +56,28 @@ def omega_plane(result: ModeMap, look: Look, overlay: Overlay) -> Plot:
     if look.unsorted:
         plot.cloud = unsorted(result)[1].ravel()
     return plot
+
+
+def sheet_scene(result: ModeMap, look: Look) -> Scene:
+    """An omega-plane for each of a few modes, as in the paper's figure 2."""
+    shape, values = geometry(result), as_grid(result, result.values)
+    first = look.mode - look.mode % _SHEETS
+    plots = []
+    for mode in range(first, min(first + _SHEETS, values.shape[-1])):
+        sketch, omega, color = Sketch(), values[..., mode], style.mode_color(mode)
+        box = Box.around(shape.thin(omega))
+        if shape.is_path:
+            sketch.line(omega[0, shape.columns], color, 2.5)
+        else:
+            sketch.line(_mesh(result, omega, mode, 31), color, 1)
+        marks.crosses(sketch, omega[as_grid(result, result.uncertain)[..., mode]])
+        marks.singularities(sketch, box, result, lambda record: record.omega, mode, others=False)
+        marks.badge(sketch, omega[result._start_index], mode)
+        plot = Plot(f"sheet-{mode}", "omega", f"mode {mode}", "Re ω", "Im ω", box, sketch, 340)
+        plots.append(replace(plot, equal=0.25 < box.aspect < 4, only=mode))
+    keys = [key for key in marks.sign_keys(result) if key.marker not in ("", "circle_dot")]
+    columns = [column for column in (plots[::2], plots[1::2]) if column]
+    return Scene(columns, keys, samples={"main": samples(result)}, mode=look.mode)
 
 
 def drawn_modes(result: ModeMap, mode: int) -> list[int]:

@@ -24,6 +24,9 @@ _SETTINGS: Any = {
     "axes.formatter.limits": (-3, 4),
     "xtick.major.width": 0.6,
     "ytick.major.width": 0.6,
+    "legend.frameon": False,
+    "legend.handlelength": 2.6,
+    "legend.columnspacing": 1.4,
     "pdf.fonttype": 42,  # journals refuse Type 3 fonts
     "text.usetex": False,
 }
@@ -33,25 +36,19 @@ def picture(scene: Scene, kind: str) -> bytes:
     """`kind` is ``"svg"``, ``"pdf"`` or ``"png"``."""
     with rc_context(_SETTINGS):
         columns = len(scene.columns)
-        height = max(sum(plot.height for plot in plots) for plots in scene.columns) / 140
-        legend_columns = min(len(scene.legend), 2 if columns == 1 else 5)
-        height += 0.17 * -(-len(scene.legend) // legend_columns)
+        tallest = max(sum(plot.height for plot in plots) for plots in scene.columns)
+        legend_columns = 2 if columns == 1 else 5
+        height = tallest / 140 + 0.17 * -(-len(scene.legend) // legend_columns)
         figure = Figure(figsize=(3.5 * columns, height), layout="constrained", facecolor=LIGHT)
-        outer = figure.add_gridspec(1, columns)
+        # The first column is the longest. A plot that fills another one alone spans its rows.
+        heights = [plot.height if plot.y_label else 30 for plot in scene.columns[0]]
+        cells = figure.add_gridspec(len(heights), columns, height_ratios=heights)
         for place, plots in enumerate(scene.columns):
-            heights = [plot.height if plot.y_label else 30 for plot in plots]
-            inner = outer[place].subgridspec(len(plots), 1, height_ratios=heights)
             for row, plot in enumerate(plots):
-                _draw(figure.add_subplot(inner[row]), plot)
-        handles = [_handle(key) for key in scene.legend]
-        figure.legend(
-            handles=handles,
-            loc="outside lower center",
-            ncols=legend_columns,
-            frameon=False,
-            handlelength=2.6,
-            columnspacing=1.4,
-        )
+                rows = slice(None) if plot.height >= tallest else row
+                _draw(figure.add_subplot(cells[rows, place]), plot)
+        if handles := [_handle(key) for key in scene.legend]:
+            figure.legend(handles=handles, loc="outside lower center", ncols=legend_columns)
         file = BytesIO()
         figure.savefig(file, format=kind, dpi=300)
     return file.getvalue()
@@ -101,9 +98,10 @@ def _draw(axes: Axes, plot: Plot) -> None:
         axes.plot(plot.start.real, plot.start.imag, zorder=4, **look)
     axes.set(title=plot.title, xlabel=plot.x_label, ylabel=plot.y_label)
     axes.set_xscale("log" if plot.log_x else "linear")
+    aspect = 440 / plot.height
     if plot.equal:
-        axes.set_box_aspect(1)
-    box = plot.box.widened(1) if plot.equal else plot.box
+        axes.set_box_aspect(1 / aspect)
+    box = plot.box.widened(aspect) if plot.equal else plot.box
     axes.set(xlim=box[:2], ylim=box[2:])
     axes.tick_params(labelbottom=bool(plot.x_label))
     if not plot.y_label:

@@ -150,6 +150,8 @@ class Plot:
     start: complex | None = None
     """The marker that can be dragged."""
     samples: str = "main"
+    only: int | None = None
+    """The one mode that is drawn, if it is not all."""
     share: tuple[str, str] = ("", "")
     """For x and for y: plots that give the same name pan and zoom together."""
 

@@ -70,7 +70,10 @@ def parts(scene: Scene) -> Parts:
         "samples": {name: asdict(samples) for name, samples in scene.samples.items()},
     }
     for plot in scene.plots:
-        view = {name: getattr(plot, name) for name in ("title", "box", "equal", "role", "samples")}
+        view = {
+            name: getattr(plot, name)
+            for name in ("title", "box", "equal", "role", "samples", "only")
+        }
         found[f"{plot.name}/view"] = view
         if plot.field is not None:
             scale = {name: getattr(plot.field, name) for name in ("palette", "low", "high")}
@@ -106,5 +109,7 @@ def _same(a: Any, b: Any) -> bool:
     if isinstance(a, dict) and isinstance(b, dict):
         return a.keys() == b.keys() and all(_same(a[key], b[key]) for key in a)
     if isinstance(a, list) and isinstance(b, list):
+        if a and isinstance(a[0], str | float):
+            return a == b
         return len(a) == len(b) and all(map(_same, a, b))
     return bool(a == b)

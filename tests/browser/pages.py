@@ -57,7 +57,10 @@ def kernel(page, code, expression="None"):
         """async ([code, value]) => {
           const { kernel } = jupyterapp.shell.currentWidget.sessionContext.session;
           const request = { code, user_expressions: { value }, store_history: false };
-          return (await kernel.requestExecute(request).done).content;
+          for (;;) {  // the kernel drops what reaches it just after a cell has failed
+            const { content } = await kernel.requestExecute(request).done;
+            if (content.status !== "aborted") return content;
+          }
         }""",
         [code, f"repr({expression})"],
     )

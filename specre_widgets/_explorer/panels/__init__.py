@@ -6,10 +6,12 @@ from .examples import ExamplesPanel
 from .export import ExportPanel
 from .inspector import InspectorPanel
 from .loop import LoopPanel
+from .sheets import SheetsPanel
 from .singularities import SingularitiesPanel
 from .slice import SlicePanel
 
 PANELS: tuple[type[Panel], ...] = (
+    SheetsPanel,
     SlicePanel,
     SingularitiesPanel,
     InspectorPanel,

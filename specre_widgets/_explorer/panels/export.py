@@ -10,7 +10,13 @@ from ..parts import button, row, text
 from ..reproduce import python_call
 from .base import Panel, View
 
-_VIEWS = [("both planes", "both"), ("α", "alpha"), ("ω", "omega"), ("slice", "slice")]
+_VIEWS = [
+    ("both planes", "both"),
+    ("α", "alpha"),
+    ("ω", "omega"),
+    ("sheets", "sheets"),
+    ("slice", "slice"),
+]
 
 
 class ExportPanel(Panel):

@@ -43,12 +43,11 @@ class InspectorPanel(Panel):
         if self._problem is not self.explorer._problem:
             self._problem, self._pivot = self.explorer._problem, None
         order = self._order = sweep_order(result)
-        # At first, the step after the start: the very first one of a line is always an L.
-        pivot = tuple(order[min(1, len(order) - 1)])
-        if self._pivot is not None:
-            pivot = shape.nearest(self._pivot)
+        if self._pivot is None:  # the step after the start: the first of a line is always an L
+            self._go(min(1, len(order) - 1))
+        pivot = shape.nearest(self._pivot or 0)
         with self.interface.worker.paused():  # on a path, the source is solved beside it
-            report = inspect_step(result, (int(pivot[0]), int(pivot[1])), self.explorer.mode)
+            report = inspect_step(result, pivot, self.explorer.mode)
         step = int(abs(order - report.pivot).sum(axis=1).argmin())
         stride = max(len(order) // _FRAMES, 3) if self._fast.value else 1
         self.put(self._slider, max=len(order) - 1, value=step)

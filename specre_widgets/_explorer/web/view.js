@@ -42,10 +42,22 @@ function handOver(message, buffers) {
   setTimeout(() => URL.revokeObjectURL(link.href), 60000);
 }
 
+// ipywidgets tells a widget of some ends of its kernel only, so ask JupyterLab's kernel object too.
+function watchKernel(kernel, signal, onGone) {
+  const ends = ["restarting", "autorestarting", "terminating", "dead"];
+  const check = (_, status) => ends.includes(status) && onGone();
+  kernel?.statusChanged?.connect(check);
+  kernel?.disposed?.connect(onGone);
+  signal.addEventListener("abort", () => {
+    kernel?.statusChanged?.disconnect(check);
+    kernel?.disposed?.disconnect(onGone);
+  });
+}
+
 export function mount({ model, el, notice, Bokeh, signal }) {
   const view = Math.random().toString(36).slice(2);
-  const gone = () => el.classList.contains("jupyter-widgets-disconnected") || closed;
   let closed = false;
+  const gone = () => closed || el.closest(".jupyter-widgets-disconnected") !== null;
   const send = (message) => gone() || model.send({ ...message, view });
   const tell = (text) => (notice.textContent = gone() ? GONE : text);
   const channel = new Channel(send, () => tell(BUSY), () => {
@@ -84,6 +96,12 @@ export function mount({ model, el, notice, Bokeh, signal }) {
   });
   model.on("comm_live_update", () => setTimeout(() => tell("")));
   model.on("comm:close", () => (closed = true));
+  watchKernel(model.widget_manager?.kernel, signal, () => {
+    closed = true;
+    el.closest(".specre-explorer")?.classList.add("specre-stopped");
+    el.removeAttribute("aria-busy");
+    tell("");
+  });
   addEventListener("pagehide", () => send({ type: "bye" }), { signal });
   signal.addEventListener("abort", () => {
     clearTimeout(channel.timer);

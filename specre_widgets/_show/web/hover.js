@@ -14,14 +14,14 @@ function placeOf(role, samples, i, mode) {
 
 // The point and mode nearest to a pixel, or null. The chosen mode wins a close call.
 function findPoint(plot, samples, chosen, [px, py]) {
-  const { role } = plot.settings;
+  const { role, only } = plot.settings;
   const { x_scale, y_scale } = plot.view.frame;
   const modes = role === "alpha" ? 1 : samples.values.shape[1];
   const reach = role === "omega" ? HOVER_REACH : role === "alpha" ? 3 * HOVER_REACH : Infinity;
   let best = null;
   let least = reach;
   for (let i = 0; i < samples.point.length; i++) {
-    for (let mode = 0; mode < modes; mode++) {
+    for (let mode = only ?? 0; mode <= (only ?? modes - 1); mode++) {
       const [x, y] = placeOf(role, samples, i, mode);
       const [dx, dy] = [x_scale.compute(x) - px, y_scale.compute(y) - py];
       const handicap = modes > 1 && mode !== chosen ? 4 : 0;
@@ -41,13 +41,13 @@ function showPoint(plot, samples, found, colors, withTip) {
   plot.overlay.replaceChildren();
   const i = found && samples ? samples.point.indexOf(found.point) : -1;
   if (i < 0) return;
-  const { role } = plot.settings;
+  const { role, only } = plot.settings;
   const count = samples.values.shape[1];
   if (found.mode >= count) return;
   const others = role === "alpha" ? [] : [...Array(Math.min(count, MOST_RINGS)).keys()];
   for (const mode of [...others.filter((m) => m !== found.mode), found.mode]) {
     const pixel = plot.toPixel(...placeOf(role, samples, i, mode));
-    if (!plot.contains(pixel)) continue;
+    if (!plot.contains(pixel) || mode !== (only ?? mode)) continue;
     const ring = make("div", mode === found.mode ? "specre-ring chosen" : "specre-ring", plot.overlay);
     Object.assign(ring.style, { left: `${pixel[0]}px`, top: `${pixel[1]}px` });
     ring.style.borderColor = colors[mode] ?? "";

@@ -133,6 +133,7 @@ class Stage {
 
   clear() {
     if (this.document) {
+      this.document.views_manager.clear();
       this.document.clear({ sync: false });
       const { documents } = this.Bokeh;
       documents.splice(documents.indexOf(this.document), 1);

@@ -1,0 +1,18 @@
+"""An omega-plane for each mode."""
+
+from ..._modemap import ModeMap
+from ..._show.omega_plane import sheet_scene
+from .base import Panel, View
+
+
+class SheetsPanel(Panel):
+    title = "Sheets"
+    tip = "The image of the grid under each mode by itself, four at a time"
+    follows_drag = False
+
+    @staticmethod
+    def suits(result: ModeMap) -> bool:
+        return result.alpha.ndim == 2
+
+    def view(self) -> View:
+        return View(sheet_scene(self.explorer.result, self.explorer._look))
