@@ -91,9 +91,7 @@ class _Walk:
         if kind in (dict, MappingProxyType):
             return tuple(thing.items())
         if kind in (set, frozenset):  # their order changes from one process to the next
-            hashes = sorted(fingerprint(member) for member in thing)
-            self.whole &= all(whole for _, whole in hashes)
-            return tuple(hashes)
+            return tuple(sorted(thing, key=_label))
         if isinstance(thing, FunctionType):
             return self._function(thing)
         if isinstance(thing, CodeType):
@@ -173,6 +171,15 @@ class _Walk:
             return None
 
 
+def _label(thing: Any) -> str:
+    """Something to sort by. Where labels tie, the hash may differ between runs, which is safe."""
+    if type(thing) is tuple:
+        return " ".join(map(_label, thing))
+    if type(thing) in _PLAIN or isinstance(thing, bytes | np.generic):
+        return repr(thing)
+    return str(getattr(thing, "__qualname__", type(thing).__qualname__))
+
+
 def _members(owner: Any) -> tuple[Any, ...]:
     return tuple(item for item in vars(owner).items() if item[0] not in _BOOKKEEPING)
 
@@ -191,7 +198,9 @@ def _library(name: str | None) -> str | None:
     if top in sys.stdlib_module_names and top != "__main__" and not getattr(package, "__file__", 0):
         return top
     path = Path(getattr(package, "__file__", None) or "")
-    installed = {"site-packages", "dist-packages"}.intersection(path.parts)
+    installed = {"site-packages", "dist-packages"}.intersection(path.parts) or any(
+        path.parent.parent.glob(f"{top}-*.dist-info")  # pip's --target, usual on clusters
+    )
     if top != "__main__" and (installed or path.is_relative_to(sysconfig.get_path("stdlib"))):
         return f"{top} {getattr(package, '__version__', '')}"
     return None

@@ -5,7 +5,7 @@ import time
 import uuid
 from typing import NamedTuple
 
-import cloudpickle  # type: ignore[import-untyped,unused-ignore]
+import cloudpickle
 
 from .._errors import SourceError
 from .._types import Array, Index

@@ -113,6 +113,7 @@ CHANGES = {
     "method": "class C:\n def g(s, a): return a * s.k\nc = C(); c.k = VALUE; f = c.g",
     "base class": "class B:\n k = property(lambda s: VALUE)\nclass C(B):\n"
     " def __call__(s, a): return a * s.k\nf = C()",
+    "cyclic set": "s = set()\ns |= {(lambda: (s, VALUE)) for _ in range(9)}\nf = lambda a: s",
     "library function": "g = [np.sin, np.cos][VALUE - 1]\nf = lambda a: g(a)",
     "library object": "f = np.polynomial.Polynomial([0, VALUE])",
     "vectorised": "f = np.vectorize(lambda a: a * VALUE)",
