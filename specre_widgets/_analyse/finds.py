@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
 from scipy.spatial import KDTree
 
 from .lattice import Lattice

@@ -162,8 +162,10 @@ class _Resultant:
         w = cluster.sheets(z)
         meetings = self._meetings(z, w, error) if self.cusps or count > 1 else []
         if self.cusps:
-            crowded = {k for meeting in meetings for k in meeting}
-            parts = [(np.array([k]), k not in crowded) for k in self._flat(z, w, spread)]
+            # Q vanishes where modes cross, too. One of them stands for any cusps hidden there.
+            first = {k: meeting[0] for meeting in meetings for k in meeting}
+            flat = sorted({first.get(k, k) for k in self._flat(z, w, spread)})
+            parts = [(np.array([k]), k not in first) for k in flat]
         else:
             gaps = np.abs(w[:, None] - w) + np.diag(np.full(len(w), np.inf))
             pair = np.array(np.unravel_index(gaps.argmin(), gaps.shape))
