@@ -295,7 +295,8 @@ class ModeMap:
         """
         from ._show import figure
 
-        return figure(self, view, mode=mode, color=color, unsorted=unsorted)
+        plot: LayoutDOM = figure(self, view, mode=mode, color=color, unsorted=unsorted)
+        return plot
 
     def save_figure(
         self,

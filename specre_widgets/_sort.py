@@ -69,7 +69,7 @@ def sort(
         With `modes`: solve only for the eigenvalues nearest to this value, by shift-invert
         iteration if the matrix is sparse.
     margin : int, optional
-        How many eigenvalues beyond `modes` to solve for then; a quarter more by default, at least 4.
+        How many more than `modes` to solve for then; by default a quarter more, and at least 4.
     executor : concurrent.futures.Executor, optional
         Where to run the solves. Without it, `source` is called from the calling thread alone.
     cache : path, optional

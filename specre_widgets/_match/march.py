@@ -11,7 +11,7 @@ from .nearest import SKEW, assign
 from .screen import Motion
 from .verify import verify
 
-_HISTORY = 5
+_HISTORY = 6
 _CONTEXT = 3
 _JUMP_DEPTH = 10  # halvings that a jump must survive
 
@@ -110,7 +110,11 @@ def _step(chain: Chain, edges: Index, way: int) -> None:
     window = (_HISTORY - 1, 0) if way > 0 else (0, _HISTORY - 1)
     values = chain.track(here[:, None], slots, *window)[::-way]
     z = chain.points(here, *window)[::-way]
-    expected, error = _extrapolate(z[:, :, None], values, chain.z[there, None])
+    expected, error = _extrapolate(z[:-1, :, None], values[:-1], chain.z[there, None])
+    # At a defective root the last values are mostly noise, and the ones before them do better.
+    leap, leap_error = _extrapolate(z[1:, :, None], values[1:], chain.z[there, None])
+    expected = np.where(3 * leap_error < error, leap, expected)
+    error = np.fmin(error, 3 * leap_error)
 
     settled = np.where(chain.doubt(edges), -1, chain.to[edges, :-1])
     fixed_ahead = np.zeros((len(edges), n + 1), bool)

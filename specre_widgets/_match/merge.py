@@ -40,6 +40,7 @@ def merge(chain: Chain, edges: Index, fine: Chain, first: Index, wanted: Mask) -
     crossing &= rounding | (outcome > Reason.UNRESOLVED) | (2 * worst(blur) > worst(old_blur))
     settled = old_reason < Reason.UNRESOLVED
     keep = crossing | (settled & (reason >= Reason.UNRESOLVED))
+    keep |= worst(noisy) & (outcome == Reason.UNKNOWN)  # a guess made in the noise is the worse one
 
     resolved = (reason < Reason.UNRESOLVED) & (reason != Reason.CROSSING)
     reason[resolved] = np.where(settled, old_reason, Reason.BISECTED)[resolved]
