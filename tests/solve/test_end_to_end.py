@@ -79,4 +79,7 @@ def test_a_busy_rim_brings_in_no_stranger(seed, on_grid):
 
     result = sw.sort(lambda x: np.diag(modes(x)), alpha, modes=4, target=0, margin=seed % 2)
     assert strangers(result, modes(alpha)) == 0
-    assert np.isfinite(result.values.reshape(-1, 4)[1]).any()
+    # Nor is a mode dropped while it stays well inside the window.
+    ranks = abs(modes(np.atleast_2d(alpha)[0])).argsort().argsort()
+    inside = np.logical_and.accumulate(ranks[:, ranks[0].argsort()[:4]] < 3)
+    assert np.isfinite(result.values.reshape(-1, 4)[: len(inside)][inside]).all()
