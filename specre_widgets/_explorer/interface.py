@@ -22,7 +22,7 @@ from .canvas import Event, MainCanvas
 from .controls import Controls, parse_alpha
 from .drawer import Drawer
 from .parts import button, close_all, row, set_visible, text
-from .problem import Problem, located
+from .problem import Problem
 from .progress import Progress
 from .worker import Worker
 
@@ -153,12 +153,11 @@ class Interface:
             return
 
         def adopt(solved: Any) -> None:
-            # The user may have gone on while it was being solved.
-            now = {name: getattr(explorer, name) for name in ("stencil", "sweep", "method")}
-            if explorer.start != result.start:
-                now |= {"start": explorer.start, **problem.ranking}
+            if explorer.result is result:
+                explorer._adopt(solved, new)
+            else:  # the user has sorted again meanwhile; the solve itself is remembered
                 problem.restarted()
-            explorer._adopt(located(solved.resort(**now)), new)
+                self._slide(new)
 
         self.worker.submit(
             lambda report: problem.moved(result, old, new, report), self._finishing(adopt)

@@ -21,7 +21,9 @@ class Progress(widgets.HBox):  # type: ignore[misc]
     def __init__(self) -> None:
         self._bar, self._words = widgets.FloatProgress(max=1), widgets.HTML()
         self._told = 0.0
-        super().__init__([self._bar, self._words])
+        super().__init__(
+            [self._bar, self._words], layout={"align_items": "center", "grid_gap": "8px"}
+        )
 
     def report(self, done: int, total: int) -> None:
         if done in (0, total) or monotonic() - self._told > _INTERVAL:

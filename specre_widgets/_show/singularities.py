@@ -35,10 +35,11 @@ def _row(result: ModeMap, record: DoubleRoot | Cusp) -> Row:
     else:
         name = _ROOTS.get(record.order, f"branch point of order {record.order}")
         letter, kind, modes = "D", f"{name} ({record.kind})", list(record.modes)
+    partners = 1 if isinstance(record, Cusp) else max(record.order, 2)
     cells = (
         letter,
         kind,
-        ", ".join(map(str, modes)),
+        ", ".join(map(str, modes)) + " and one not followed" * (len(modes) == partners - 1),
         _to_error(record.alpha, record.error),
         style.number(record.omega, 6),
         style.number(record.error, 1),

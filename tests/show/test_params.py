@@ -72,6 +72,21 @@ def test_a_value_at_which_the_source_fails_keeps_the_last_picture():
     assert (explorer.result, control(explorer, "k").value) == (before, 1)
 
 
+def test_modes_ranked_by_a_drag_during_a_solve_are_the_ones_followed():
+    async def slide():
+        explorer = sw.explore(turning, LINE, params={"angle": [0, 3]})
+        control(explorer, "angle").value = 3
+        gesture(explorer, "start", 1)
+        before = explorer.result.values - 0.1 * LINE[:, None]
+        while explorer._interface.worker.busy:
+            await asyncio.sleep(0.01)
+        return explorer, before
+
+    explorer, before = asyncio.run(asyncio.wait_for(slide(), 60))
+    assert (explorer.start, explorer.params) == (1, {"angle": 3})
+    assert np.allclose(explorer.result.values - 0.1 * LINE[:, None], before * np.exp(3j))
+
+
 def test_a_solve_gives_way_to_a_newer_value_and_never_overlaps_another():
     calls, inside = [], threading.Lock()
 
