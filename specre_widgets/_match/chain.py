@@ -97,7 +97,7 @@ class Chain:
         self.noisy = np.zeros(self.w.shape, bool)
         """Whether bisection of a link has run into the source's rounding noise."""
         self.rival = np.zeros(self.w.shape, np.int32)
-        """For a slot in doubt: the lowest slot that it could be confused with, or itself."""
+        """The lowest slot that each one meets or could be confused with; else itself."""
         self.active = live & (self.step > 0)
         """The edges whose links may be changed. The others only give context."""
         self.other: Index | None = None

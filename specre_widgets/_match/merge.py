@@ -38,8 +38,9 @@ def merge(chain: Chain, edges: Index, fine: Chain, first: Index, wanted: Mask) -
     chain.noisy[edges, :-1] = noisy
     rounding &= worst(noisy) | (worst(old_blur) < chain.scales.scatter(2))
     crossing &= rounding | (outcome > Reason.UNRESOLVED) | (2 * worst(blur) > worst(old_blur))
-    settled = old_reason < Reason.UNRESOLVED
-    keep = crossing | (settled & (reason >= Reason.UNRESOLVED))
+    # A group that was settled stays so, whole: the finer line was made for other slots' sake.
+    settled = worst(old_reason) < Reason.UNRESOLVED
+    keep = crossing | (settled & ((old_reason == Reason.CROSSING) | (reason >= Reason.UNRESOLVED)))
     keep |= worst(noisy) & (outcome == Reason.UNKNOWN)  # a guess made in the noise is the worse one
 
     resolved = (reason < Reason.UNRESOLVED) & (reason != Reason.CROSSING)
@@ -57,18 +58,18 @@ def merge(chain: Chain, edges: Index, fine: Chain, first: Index, wanted: Mask) -
 
 
 def _groups(chain: Chain, edges: Index) -> Index:
-    """Labels ``(edges, n)`` for the sets of doubtful links that are only right together.
+    """Labels ``(edges, n)`` for the sets of links that are only right together.
 
     These are rivals on one edge, and a crossing's links on both sides of a node.
     """
     n = chain.n
     number = np.arange(len(edges) * n).reshape(-1, n)
-    row, slot = np.nonzero(chain.doubt(edges))
+    row, slot = np.nonzero(chain.reason[edges, :-1] >= Reason.CROSSING)
     tails, heads = [number[row, slot]], [number[row, chain.rival[edges[row], slot]]]
-    unresolved = chain.reason[edges] == Reason.UNRESOLVED
-    row, slot = np.nonzero(unresolved[:-1] & (np.diff(edges) == 1)[:, None])
+    meeting = np.isin(chain.reason[edges], (Reason.CROSSING, Reason.UNRESOLVED))
+    row, slot = np.nonzero(meeting[:-1] & (np.diff(edges) == 1)[:, None])
     ahead = chain.to[edges[row], slot]
-    both = unresolved[row + 1, ahead]
+    both = meeting[row + 1, ahead]
     tails.append(number[row[both], slot[both]])
     heads.append(number[row[both] + 1, ahead[both]])
     arcs = np.concatenate(tails), np.concatenate(heads)

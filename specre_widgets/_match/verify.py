@@ -48,7 +48,7 @@ def judge(chain: Chain, edges: Index, same: float = 0.0) -> _Swaps:
             wrong = np.isfinite(verdicts.swap)
             found.append((motion.edges[row[wrong]], i[wrong], j[wrong], verdicts.swap[wrong]))
             verdicts.reason[wrong] = Reason.UNKNOWN
-            lower = np.where(verdicts.reason >= Reason.UNRESOLVED, np.minimum(i, j), chain.n)
+            lower = np.where(verdicts.reason >= Reason.CROSSING, np.minimum(i, j), chain.n)
             for at in ((row, i), (row, j)):
                 np.maximum.at(reason, at, verdicts.reason)
                 np.maximum.at(blur, at, verdicts.blur)

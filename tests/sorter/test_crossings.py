@@ -161,3 +161,14 @@ def test_large_eigenvalues_do_not_hide_an_avoided_crossing_of_small_ones():
 def test_a_mode_that_starts_like_a_square_root_is_no_kink():
     alpha = np.linspace(0, 1, 21)
     assert not sw.sort(columns(np.sqrt(alpha), 3 + alpha), alpha).uncertain.any()
+
+
+@pytest.mark.parametrize("points", [11, 40, 41])
+def test_bisection_for_one_mode_leaves_the_crossings_of_others_alone(points):
+    def free_electron_bands(k):
+        return np.add.outer(k, 2 * np.arange(-3, 4)) ** 2
+
+    k = np.linspace(-1, 1, points)
+    result = sw.sort(free_electron_bands, k)
+    assert_same_modes(result, free_electron_bands(k))
+    assert not result.uncertain.any()
