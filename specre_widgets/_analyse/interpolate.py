@@ -36,10 +36,11 @@ def regroup(lattice: Lattice, finds: list[Find]) -> list[Find]:
     A fit of two of them is blind to the third one's pull, which may fade within a step.
     """
     at_point = defaultdict(list)
-    for find in finds:
+    sure = [f for f in finds if f.zero.sure and lattice.wanted[f.point, list(f.slots)].any()]
+    for find in sure:
         at_point[find.point].append(find)
     partial = defaultdict(list)  # for each new seed, the finds that saw only some of its modes
-    for find in finds:
+    for find in sure:
         reach, slots = lattice.step[find.point] / 4, set(find.slots)
         near = [
             other
@@ -68,17 +69,18 @@ def _survey(
     unsettled, noisy = [], []
     width = seeds.shape[1]
     seen = set(map(tuple, seeds.tolist()))
-    while len(seeds):
+    for moved in range(2):  # a zero far from its seed gets one more fit, centred on it
         nearer = []
         for seed, cluster in zip(seeds.tolist(), models(level, seeds, not cusps), strict=True):
             point, *slots = seed
-            if cluster is None:
+            settled = cluster is not None and cluster.misfit < _GOOD
+            if not settled and not moved:
                 unsettled.append(seed)
+            if cluster is None:
                 continue
             step = level.step[point]
             zeros = find_zeros(cluster, cusps, level.alpha[point], 1.6 * step)
-            settled = cluster.misfit < _GOOD
-            for zero in zeros:
+            for zero in zeros if settled else [zero for zero in zeros if zero.sure]:
                 nearest = level.nearest(zero.alpha, point)
                 away = level.steps_between(point, nearest)
                 vague = not zero.sure or zero.spread > _SHARP * step
@@ -93,8 +95,6 @@ def _survey(
                     noisy.append(seed)
                 origin = int(level.index.ravel()[point])
                 finds.append(_anchor(lattice, zero, origin, tuple(slots), cusps))
-            if not settled:
-                unsettled.append(seed)
         seeds = np.array(nearer, np.intp)
     left, hazy = (np.array(rows, np.intp).reshape(-1, width) for rows in (unsettled, noisy))
     return finds, left, np.unique(hazy, axis=0)

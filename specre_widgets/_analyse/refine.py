@@ -52,11 +52,13 @@ class Refiner:
 
     def _first_ring(self, find: Find) -> Ring:
         step = self.lattice.step[find.point]
-        radius = max(min(4 * find.zero.spread, max(1.5 * find.zero.spread, step)), step / 8)
+        zero = find.zero
+        least = step / 32 if zero.sure and zero.count == 1 and zero.cluster.size > 1 else step / 8
+        radius = max(min(4 * zero.spread, max(1.5 * zero.spread, step)), least)
         # On a small ring, modes that cross could pass for copies. Look for copies only if seen.
-        copies = len(self.lattice.with_twins(find.point, find.slots)) > find.zero.sheets
+        copies = len(self.lattice.with_twins(find.point, find.slots)) > zero.sheets
         motion = self.lattice.motion(find.point, find.slots) if copies else 0
-        return self._ring(find, radius, float(twin_gap(motion, np.array(find.zero.omega))))
+        return self._ring(find, radius, float(twin_gap(motion, np.array(zero.omega))))
 
     def _ring(self, find: Find, radius: float, same: float) -> Ring:
         zero = find.zero
@@ -111,7 +113,7 @@ class Refiner:
             known = parent.zero
             if known.count == 1:
                 zeros = [zero for zero in zeros if overlap(zero, known)] or zeros
-            wide = ring.radius > max(known.spread, self.lattice.step[ring.point] / 10)
+            wide = ring.radius > max(known.spread, self.lattice.step[ring.point] / 40)
             if not zeros and cluster.misfit < 1e-4 and wide:
                 return []  # refuted
             if not any(zero.sure for zero in zeros):
