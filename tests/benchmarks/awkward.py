@@ -91,7 +91,7 @@ def single_precision(rng):
     exact, alpha, truth = _hidden(_curves(5, rng), rng)
 
     def source(x):
-        return exact(x).astype(np.float32)
+        return exact(x).astype(np.complex64 if np.iscomplexobj(x) else np.float32)
 
     return Problem(source, alpha, truth.blurred(eigenvalues(source)(alpha)))
 
