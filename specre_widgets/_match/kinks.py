@@ -88,9 +88,11 @@ def blame_neighbours(chain: Chain) -> None:
 
 def jumps(motion: Motion) -> Mask:
     """The few modes that cross much of the spectrum in one step, and are slow beside it."""
-    move, raw = np.abs(motion.moves), np.abs(np.diff(motion.values, axis=0))
-    beside = np.fmax.reduce([move[0], move[2], raw[0], raw[2]])
-    jumped = move[1] > np.maximum(10 * beside, 0.1 * motion.chain.scales.spread)
+    chain, edges = motion.chain, motion.edges[:, None]
+    slots = np.broadcast_to(np.arange(chain.n), motion.reach.shape)
+    move, steps = np.abs(motion.moves), np.abs(np.diff(chain.track(edges, slots, 2, 3), axis=0))
+    beside = np.fmax.reduce([move[0], move[2], *steps[[0, 1, 3, 4]]])
+    jumped = move[1] > np.maximum(10 * beside, 0.1 * chain.scales.spread)
     count = (~np.isnan(move[1])).sum(axis=1, keepdims=True)
     return np.asarray(jumped & (2 * jumped.sum(axis=1, keepdims=True) <= count))
 

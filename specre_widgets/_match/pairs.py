@@ -143,11 +143,14 @@ def _meeting(
     # Rounding disturbs D evenly, so d is the more accurate the larger it is. A gap g between the
     # modes would add g**2 / (2 d) to it.
     hidden = np.divide(0.5, d, out=np.zeros_like(d), where=distance > 1e-150)
-    kept, swapped, sensitivity = remainders(
-        stencil.t, distance, known, [d, np.where(beyond, -d, d), hidden]
-    )
-    kept = kept + stencil.rounding * distance[:2].max(axis=0)
-    blur = np.sqrt(_ALONG.safety * kept / np.maximum(sensitivity, 1e-3)) * stencil.unit
+    misfit, sensitivity = remainders(stencil.t, distance, known, [d, hidden])
+    larger = distance[:2].max(axis=0)
+    misfit = misfit + stencil.rounding * larger
+    blur = np.sqrt(_ALONG.safety * misfit / np.maximum(sensitivity, 1e-3)) * stencil.unit
+    # For the sign, a node where the modes meet must keep some weight: |t| is a parabola without it.
+    weight = np.maximum(distance, 0.2 * larger)
+    kept, swapped = remainders(stencil.t, weight, known, [d, np.where(beyond, -d, d)])
+    kept = kept + stencil.rounding * larger
 
     enough = known.sum(axis=0) >= 3
     smooth = enough & (_SMOOTHER * kept < swapped)

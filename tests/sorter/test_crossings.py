@@ -172,3 +172,12 @@ def test_bisection_for_one_mode_leaves_the_crossings_of_others_alone(points):
     result = sw.sort(free_electron_bands, k)
     assert_same_modes(result, free_electron_bands(k))
     assert not result.uncertain.any()
+
+
+@pytest.mark.parametrize("rows", [3, 4, 5, 6])
+def test_crossings_on_the_points_of_a_narrow_grid(rows):
+    alpha = sw.grid(re=(-1, 1, 11), im=(-0.2, 0.1 * rows - 0.3, rows))
+    exact = np.cos(np.pi * np.add.outer(alpha, [0, 2, 4]) / 3)
+    for seed in range(3):
+        source = hide(lambda a: np.diag(np.cos(np.pi * (a + np.array([0, 2, 4])) / 3)), 3, seed)
+        assert_same_modes(sw.sort(source, alpha), exact)
