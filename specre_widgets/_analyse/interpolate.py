@@ -8,7 +8,7 @@ from .._types import Index
 from .cluster import MOST, Cluster, distinct, fit_clusters
 from .finds import Find
 from .lattice import Lattice, twin_gap
-from .zeros import Zero, find_zeros
+from .zeros import Zero, find_zeros, is_hazy
 
 _CHUNK = 256  # seeds fitted at a time
 _GOOD = 1e-3  # the misfit below which a model is trusted to show all that is near its seed
@@ -73,13 +73,11 @@ def _survey(
         nearer = []
         for seed, cluster in zip(seeds.tolist(), models(level, seeds, not cusps), strict=True):
             point, *slots = seed
-            settled = cluster is not None and cluster.misfit < _GOOD
+            step = level.step[point]
+            zeros = find_zeros(cluster, cusps, level.alpha[point], 1.6 * step) if cluster else []
+            settled = cluster and cluster.misfit < _GOOD and not is_hazy(zeros, step)
             if not settled and not moved:
                 unsettled.append(seed)
-            if cluster is None:
-                continue
-            step = level.step[point]
-            zeros = find_zeros(cluster, cusps, level.alpha[point], 1.6 * step)
             for zero in zeros if settled else [zero for zero in zeros if zero.sure]:
                 nearest = level.nearest(zero.alpha, point)
                 away = level.steps_between(point, nearest)
@@ -91,7 +89,7 @@ def _survey(
                         nearer.append(there)
                     if not zero.sure or away > 1:
                         continue
-                if vague and cluster.converged:
+                if vague and zero.cluster.converged:
                     noisy.append(seed)
                 origin = int(level.index.ravel()[point])
                 finds.append(_anchor(lattice, zero, origin, tuple(slots), cusps))

@@ -12,7 +12,7 @@ from .finds import Find, merge, overlap, within
 from .lattice import Lattice, twin_gap
 from .rings import Ring, View, closest_few, look, solve_groups
 from .seeds import roughness
-from .zeros import Zero, find_zeros
+from .zeros import Zero, find_zeros, is_hazy
 
 _ROUNDS = 10
 
@@ -37,10 +37,18 @@ class Refiner:
                         later.append(outcome)
                     else:
                         done.append(outcome)
-            rings = later
+            rings = self._without_repeats(later, done)
         done += [ring.parent for ring in rings if ring.parent]
         done = merge(self.lattice, [find for find in done if find.zero.sure])
         return self._identify([find for find in done if within(self.lattice, find)])
+
+    def _without_repeats(self, rings: list[Ring], done: list[Find]) -> list[Ring]:
+        """Leave out the rings for simple zeros that another search has come upon as well."""
+        finds = [*done, *(ring.parent for ring in rings if ring.parent)]
+        simple = [f for f in finds if f.zero.sure and f.zero.count == 1]
+        kept = {(find.zero.alpha, find.zero.omega) for find in merge(self.lattice, simple)}
+        repeats = {f for f in simple if not f.slots and (f.zero.alpha, f.zero.omega) not in kept}
+        return [ring for ring in rings if ring.parent not in repeats]
 
     def _is_sharp(self, find: Find) -> bool:
         zero = find.zero
@@ -121,7 +129,9 @@ class Refiner:
             parted = any(zero.count < known.count and zero.spread < known.spread for zero in zeros)
             if not parted and not any(_is_better(zero, known, 1) for zero in zeros):
                 return [self._next(ring, cluster, parent)]
-        elif cluster.misfit > 1e-3 and (smaller := self._retreat(ring, view)):
+        elif (cluster.misfit > 1e-3 or is_hazy(zeros, ring.radius)) and (
+            smaller := self._retreat(ring, view)
+        ):
             return smaller
         finds = [self._inherit(ring, zero, len(zeros) == 1) for zero in zeros]
         return [self._next(ring, cluster, find) for find in finds if within(self.lattice, find)]
@@ -143,7 +153,9 @@ class Refiner:
         zero, step, parent = find.zero, self.lattice.step[ring.point], ring.parent
         gained = not parent or _is_better(zero, parent.zero, 2)
         stalls = ring.stalls + (not gained)
-        noisy = cluster.converged and (max(zero.count, zero.sheets) > 2 or cluster.misfit < 1e-4)
+        # Where many modes meet, the model can be good although no one of them is known well.
+        many = max(zero.count, zero.sheets) > 2
+        noisy = cluster.converged and (cluster.noise.max() if many else cluster.misfit) < 1e-4
         radius = 6 * ring.radius  # noise weighs less on a larger ring, truncation on a smaller one
         sharpens = zero.sure and (zero.count != 2 or zero.sheets > 2)
         if not (noisy and sharpens and radius < self.lattice.extent / 4):

@@ -74,6 +74,11 @@ def find_zeros(
     return _Resultant(cluster, cusps, alpha, reach).zeros(bool(exact))
 
 
+def is_hazy(zeros: list[Zero], size: float) -> bool:
+    """Whether unconfirmed zeros fill so much of a region that they say nothing about it."""
+    return any(not zero.sure and zero.spread > size / 2 for zero in zeros)
+
+
 class _Resultant:
     def __init__(self, cluster: Cluster, cusps: bool, alpha: complex, reach: float) -> None:
         self.cluster, self.cusps = cluster, cusps
@@ -186,6 +191,8 @@ class _Resultant:
                     turn, order = self._encircle(z, w, members, radii[best], count)
                     slope += cluster.unit * turn
             blur += cluster.unit * self._blur(z, w, members, spread) + abs(slope) * spread
+            if count > 1:  # it may stand for roots of different pairs among these modes
+                blur += cluster.unit * np.abs(w[members] - mean).max()
             found.append(
                 Zero(
                     cluster,
