@@ -10,7 +10,7 @@ from .._solve.spectrum import Probe
 from .._types import Complex, Index, Mask
 from .chain import Chain, blocks, pick
 from .matching import Reason
-from .merge import merge
+from .merge import groups, merge
 
 _CONTEXT = 3  # edges kept on each side, for the stencils
 _DEPTH = 26
@@ -48,7 +48,9 @@ class Bisector:
         self._decide(fine)
         first = place[edges]
         follow = np.zeros((len(fine), fine.n + 1), bool)
-        follow[first, : chain.n] = wanted[edges]
+        group = groups(chain, edges)
+        wanted = np.isin(group, group[wanted[edges]])  # a link is only as good as its rivals'
+        follow[first, : chain.n] = wanted
         follow[first[:, None] + 1, fine.to[first]] = follow[first]
         follow[first + 1] |= fine.back[first + 1] < 0
         follow = follow[:, :-1]
@@ -57,7 +59,7 @@ class Bisector:
         fine_origin = np.zeros(len(fine), np.intp)
         fine_origin[first] = fine_origin[first + 1] = origin[edges]
         self._refine(fine, follow, fine_origin, budget)
-        merge(chain, edges, fine, first, wanted[edges])
+        merge(chain, edges, fine, first, group, wanted)
 
     def _solve(self, z: Complex) -> Complex | None:
         if self._probe is None:

@@ -9,7 +9,9 @@ from .chain import Chain, pick
 from .matching import Reason
 
 
-def merge(chain: Chain, edges: Index, fine: Chain, first: Index, wanted: Mask) -> None:
+def merge(
+    chain: Chain, edges: Index, fine: Chain, first: Index, group: Index, wanted: Mask
+) -> None:
     """Set the links of ``edges`` from their halves ``first`` and ``first + 1`` in ``fine``.
 
     Close to a defective root there is only noise. So where the finer line cannot settle what looked
@@ -22,7 +24,6 @@ def merge(chain: Chain, edges: Index, fine: Chain, first: Index, wanted: Mask) -
     reason = np.maximum(fine.reason[first, :n], pick(fine.reason, second, half))
     blur = np.maximum(fine.blur[first, :n], pick(fine.blur, second, half))
     old_to, old_reason, old_blur = (t[edges, :-1] for t in (chain.to, chain.reason, chain.blur))
-    group = _groups(chain, edges)
 
     def worst(table: Array) -> Array:
         most = np.zeros(group.size, table.dtype)
@@ -57,7 +58,7 @@ def merge(chain: Chain, edges: Index, fine: Chain, first: Index, wanted: Mask) -
     chain.blur[edges, :-1] = np.where(keep, old_blur, blur)
 
 
-def _groups(chain: Chain, edges: Index) -> Index:
+def groups(chain: Chain, edges: Index) -> Index:
     """Labels ``(edges, n)`` for the sets of links that are only right together.
 
     These are rivals on one edge, and a crossing's links on both sides of a node.
