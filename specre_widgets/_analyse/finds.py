@@ -60,11 +60,15 @@ def merge(lattice: Lattice, finds: list[Find]) -> list[Find]:
             if there < best.point and (held := lattice.carry(find.point, find.slots, there)):
                 kept[same[0]] = Find(best.zero, there, held)
             continue
-        if best.slots and best.zero.count == 1 < best.zero.cluster.size:
-            continue  # a simple zero of a whole cluster: no other mode can take part
         slots = set(lattice.carry(find.point, find.slots, best.point))
         for k in same:
             slots -= set(lattice.carry(kept[k].point, kept[k].slots, best.point))
+        if best.slots and best.zero.count == 1 < best.zero.cluster.size:
+            # In a simple zero of a whole cluster no other mode can take part, unless it is a copy.
+            values = lattice.values[best.point]
+            gaps = {slot: abs(values[list(best.slots)] - values[slot]).min() for slot in slots}
+            noise = min(best.zero.blur, 1e-3 * lattice.motion(best.point, best.slots))
+            slots = {slot for slot in slots if gaps[slot] <= noise}
         if slots:
             kept[same[0]] = _join(lattice, best, find.zero, slots)
     return list(kept.values())

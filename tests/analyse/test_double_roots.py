@@ -212,13 +212,13 @@ def test_a_source_that_fails_off_its_grid_keeps_the_interpolated_estimate():
     assert abs(root.alpha - 0.33) <= root.error
 
 
-@pytest.mark.parametrize("coupling", [0, 1], ids=["diagonal", "defective"])
-def test_modes_repeated_everywhere_add_no_roots(coupling):
+@pytest.mark.parametrize(("coupling", "seed"), [(0, 0), (1, 0), (1, 6), (1, 8)])
+def test_modes_repeated_everywhere_add_no_roots(coupling, seed):
     def doubled(alpha):
         return np.kron(np.eye(2), pencil(alpha)) + coupling * np.eye(6, k=3)
 
     pencil = random_pencil(3, 1)
-    result = sw.sort(hide(doubled, 6, 0), GRID)
+    result = sw.sort(hide(doubled, 6, seed), GRID)
     tally = Tally().add(result.double_roots, discriminant_zeros(pencil))
     assert (tally.true, tally.missed, tally.false) == (2, 0, 0)
     assert [(root.order, len(root.modes)) for root in result.double_roots] == [(2, 4)] * 2
