@@ -67,7 +67,9 @@ def merge(lattice: Lattice, finds: list[Find]) -> list[Find]:
             # In a simple zero of a whole cluster no other mode can take part, unless it is a copy.
             values = lattice.values[best.point]
             gaps = {slot: abs(values[list(best.slots)] - values[slot]).min() for slot in slots}
-            noise = min(best.zero.blur, 1e-3 * lattice.motion(best.point, best.slots))
+            noise = min(
+                best.zero.blur + find.zero.blur, 1e-3 * lattice.motion(best.point, best.slots)
+            )
             slots = {slot for slot in slots if gaps[slot] <= noise}
         if slots:
             kept[same[0]] = _join(lattice, best, find.zero, slots)
