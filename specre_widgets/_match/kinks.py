@@ -39,7 +39,7 @@ def kinks(motion: Motion, rows: Index, firsts: Index, seconds: Index) -> Mask:
     else:
         kinked = np.isnan(move[0]) & np.isnan(move[2]) & (move[1] > chain.least_kink)
         if chain.divisible and chain.depth < 3:  # a closer look costs only a few solves
-            kinked |= suspect & (bend > _SHARP * motion.reach)
+            kinked |= suspect & (bend > (_SHARP if chain.depth else BEND) * motion.reach)
     row, slot = np.nonzero(suspect & ~kinked)
     if len(row):
         kinked[row, slot] = _stands_out(chain, motion.edges[row], slot)

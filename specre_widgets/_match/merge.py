@@ -63,14 +63,14 @@ def groups(chain: Chain, edges: Index) -> Index:
 
     These are rivals on one edge, and a crossing's links on both sides of a node.
     """
-    n = chain.n
+    n, adjacent = chain.n, np.diff(edges) == 1
     number = np.arange(len(edges) * n).reshape(-1, n)
     row, slot = np.nonzero(chain.reason[edges, :-1] >= Reason.CROSSING)
     tails, heads = [number[row, slot]], [number[row, chain.rival[edges[row], slot]]]
-    meeting = np.isin(chain.reason[edges], (Reason.CROSSING, Reason.UNRESOLVED))
-    row, slot = np.nonzero(meeting[:-1] & (np.diff(edges) == 1)[:, None])
+    row, slot = np.nonzero((chain.reason[edges[:-1]] >= Reason.CROSSING) & adjacent[:, None])
     ahead = chain.to[edges[row], slot]
-    both = meeting[row + 1, ahead]
+    low, high = np.sort([chain.reason[edges[row], slot], chain.reason[edges[row + 1], ahead]], 0)
+    both = (low == Reason.CROSSING) | ((low == Reason.UNRESOLVED) & (high == low))
     tails.append(number[row[both], slot[both]])
     heads.append(number[row[both] + 1, ahead[both]])
     arcs = np.concatenate(tails), np.concatenate(heads)

@@ -9,6 +9,8 @@ import pytest
 import specre_widgets as sw
 from tests.benchmarks.truth import jumble, random_pencil
 
+from .test_crossings import assert_same_modes
+
 SQUARE = sw.grid((-1, 1, 13), (-1, 1, 13))
 
 
@@ -98,3 +100,19 @@ def test_sorting_imports_no_plotting_library():
         "sys.exit(bool({'bokeh', 'ipywidgets', 'matplotlib'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+@pytest.mark.parametrize("seed", [96, 156, 306, 406, *range(8)])
+def test_curves_with_round_coefficients_cross_on_many_points_at_once(seed):
+    rng = np.random.default_rng(seed)
+    n, path = rng.integers(2, 9), np.linspace(-1, 1, rng.choice([11, 20, 21, 41]))
+    c = rng.integers(-3, 4, (4, n)) * np.array([[0.5], [1], [1], [seed % 3 == 0]])
+    turn = np.linalg.qr(rng.normal(size=(n, n)))[0]
+
+    def curves(k):
+        if seed % 4 == 0:
+            return np.power.outer(k, np.arange(4)) @ c
+        return np.cos(np.multiply.outer(k, 1 + c[1] / 2) + np.pi / 2 * c[2]) + c[0]
+
+    for source in (curves, lambda k: turn * curves(k) @ turn.T):
+        assert_same_modes(sw.sort(source, path), curves(path))
