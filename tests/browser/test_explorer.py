@@ -54,6 +54,10 @@ def test_drag_click_toggle_and_reload(page, notebook):
     start = pages.value(page, "w.start")
     assert start == pages.marker(page) == pytest.approx(0.4 - 0.3j + (1j - 1) / 30)
     assert pages.value(page, "len(calls)") == solves
+    with page.expect_response(
+        lambda response: response.request.method == "PUT" and "contents" in response.url
+    ):
+        page.keyboard.press("Control+s")  # the plot has the focus, and takes only the arrows
 
     pages.press(page, "L")
     assert pages.value(page, "(w.stencil, w.result.stencil)") == ("L", "L")

@@ -26,7 +26,10 @@ class Gestures {
       on("pointercancel", this.release);
       on("keydown", this.key);
       plot.element.tabIndex = plot === this.plane ? 0 : -1;
-      plot.element.dataset.lmSuppressShortcuts = "true";
+      // JupyterLab hears a key before the plot does. It keeps all its shortcuts but the arrows.
+      const claim = (event) => plot.element.toggleAttribute("data-lm-suppress-shortcuts", event.key in ARROWS);
+      plot.element.addEventListener("focus", () => window.addEventListener("keydown", claim, true));
+      plot.element.addEventListener("blur", () => window.removeEventListener("keydown", claim, true));
       plot.element.setAttribute("role", "application");
       plot.element.setAttribute("aria-label", "Plot of alpha. The arrow keys move the start.");
     }
