@@ -25,9 +25,9 @@ EYE = np.eye(4)
         ("matrix_size", 4, np.ones((10, 4, 4)), {}),
         ("matrix_size", 8, sw.polynomial(lambda alpha: [EYE] * 3), {}),
         ("sparse_size", 110, lambda alpha: chain(110)[0], {"modes": 1, "target": 0}),
-        ("memory", 6400, np.ones((10, 4)), {}),
-        ("memory", 11520, lambda alpha: EYE, {"vectors": True}),
-        ("memory", 16000, lambda alpha: np.arange(10 * alpha), {}),
+        ("memory", 10880, np.ones((10, 4)), {}),
+        ("memory", 16000, lambda alpha: EYE, {"vectors": True}),
+        ("memory", 27200, lambda alpha: np.arange(10 * alpha), {}),
     ],
 )
 def test_the_message_gives_the_limit_that_would_do(name, amount, source, options):
@@ -37,7 +37,7 @@ def test_the_message_gives_the_limit_that_would_do(name, amount, source, options
 
 
 def test_later_vectors_keep_to_the_limits():
-    spectrum = solve(lambda alpha: EYE, PATH, limits=sw.Limits(memory=7000))
+    spectrum = solve(lambda alpha: EYE, PATH, limits=sw.Limits(memory=12000))
     with pytest.raises(LimitError, match="vectors of length 4"):
         with_vectors(spectrum)
     assert with_vectors(spectrum, sw.Limits(memory=math.inf)).vectors.shape == (10, 4, 4)
