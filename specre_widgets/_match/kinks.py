@@ -38,7 +38,8 @@ def kinks(motion: Motion, rows: Index, firsts: Index, seconds: Index) -> Mask:
         kinked = np.zeros(bend.shape, bool)
     else:
         kinked = np.isnan(move[0]) & np.isnan(move[2]) & (move[1] > chain.least_kink)
-        if chain.divisible and chain.depth < 3:  # a closer look costs only a few solves
+        # A closer look costs only a few solves. A solved window has its rim watched instead.
+        if chain.divisible and chain.depth < 3 and chain.scales.target is None:
             kinked |= suspect & (bend > (_SHARP if chain.depth else BEND) * motion.reach)
     row, slot = np.nonzero(suspect & ~kinked)
     if len(row):

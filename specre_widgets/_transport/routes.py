@@ -35,15 +35,17 @@ class Routes:
         ``ranked`` gives the slots to follow at a root: the start, or the first point of a part
         that a break cuts off from it.
         """
-        if fences is None and not self._holes and not self._loose:
-            order, tree = self._comb(start, vertical, ranked(start))
+        slots = ranked(start)
+        steady = len(slots) > 0 and not self._loose
+        if steady and fences is None and not self._holes:
+            order, tree = self._comb(start, vertical, slots)
             return order, self._doubt(order, tree), tree
         order, tree = self._detour(start, vertical, ranked, fences)
         roots = [(r, c) for r, c in np.argwhere((tree.came == ROOT) & ~np.isnan(self._alpha))]
-        if not self._loose and len({len(ranked(root)) for root in roots}) == 1:
-            order = np.ascontiguousarray(order[..., : len(ranked(start))])
-            return order, self._doubt(order, tree), tree
         seeds = {root: ranked(root) for root in roots}
+        if steady and all(len(found) == len(slots) for found in seeds.values()):
+            order = np.ascontiguousarray(order[..., : len(slots)])
+            return order, self._doubt(order, tree), tree
         order, guessed = join_lifetimes(
             self.matching, self._alpha, self._values, tree, seeds, modes, fences
         )

@@ -180,3 +180,10 @@ def test_vectors_are_continuous_through_shared_eigenspaces(copies):
     source = hide(diagonal, 3 * copies, 0, condition=1)
     vectors = sw.sort(source, PATH, vectors=True).vectors
     assert np.allclose(vectors, vectors[0], atol=1e-6)
+
+
+def test_a_source_with_no_roots_gives_one_mode_that_never_exists():
+    result = sw.sort(lambda alpha: np.zeros(0), PATH)
+    assert result.values.shape == (21, 1)
+    assert np.isnan(result.values).all()
+    assert result.double_roots == result.cusps == []
