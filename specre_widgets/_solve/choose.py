@@ -12,7 +12,7 @@ from .solver import FULL_SIZE, Solver
 
 _UNTARGETED_SIZE = 500
 """With ``modes`` and no target, a sparse problem up to this size is solved in full."""
-_VALUE_COPIES, _VECTOR_COPIES = 10, 2
+_VALUE_COPIES, _VECTOR_COPIES = 17, 2
 """The peak memory of a whole sort, in multiples of the unsorted values and vectors."""
 
 
