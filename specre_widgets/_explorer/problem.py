@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError
+from .._errors import InputError, SourceError
 from .._modemap import ModeMap
 from .._sort import sort
 from .._types import Complex
@@ -96,7 +96,13 @@ class Problem:
             report(done, total)
             theirs(done, total)
 
-        return sort(bound(self.source, values), self.alpha, **options | {"progress": both})
+        try:
+            return sort(bound(self.source, values), self.alpha, **options | {"progress": both})
+        except SourceError as error:
+            if not values:
+                raise
+            given = ", ".join(f"{name} = {value}" for name, value in values.items())
+            raise SourceError(f"With {given}: {error} Or choose other params.") from error
 
     def _remember(self, values: Values, result: ModeMap) -> None:
         if not values:

@@ -77,8 +77,9 @@ def _stencil_plot(result: ModeMap, report: StepReport) -> Plot:
         if name in report.points:
             known = marker == "circle"
             sketch.mark(report.points[name], marker, 13, fill=color if known else "paper")
-            # Each label lies beyond its point, and the pivot's opposite the arm across.
-            away = report.points[name] - pivot or pivot - report.points.get("across", pivot + 1j)
+            # A letter lies beyond its point. The two words lie on either side of the sweep line.
+            arm = report.points.get("across", pivot + 1j) - pivot
+            away = {"pivot": -arm, "behind": arm}.get(name, report.points[name] - pivot) or 1j
             away /= abs(away)
             dx, dy = away.real * (12 + 4 * len(text)), -away.imag * 17
             sketch.label(report.points[name], text, dx=dx, dy=dy)

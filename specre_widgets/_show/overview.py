@@ -41,7 +41,7 @@ def overview(
 
 def summary(result: ModeMap) -> str:
     modes = result.values.shape[-1]
-    size = " × ".join(f"{side:,}" for side in result.alpha.shape[::-1])
+    size = " × ".join(f"{side:,}" for side in result.alpha.shape)
     drawn = f" (the first {MOST_MODES} drawn)" if modes > MOST_MODES else ""
     parts = [
         f"{style.count(modes, 'mode')}{drawn} on {size} points",

@@ -53,7 +53,8 @@ function render({ model, el }) {
   notice.className = "specre-notice";
   notice.setAttribute("role", "status");
   const timer = setTimeout(() => {
-    notice.textContent = "Waiting for the kernel. If it is not running, run this cell again.";
+    notice.textContent =
+      "Waiting for the kernel. The plots appear when it is free; after a restart, run this cell again.";
   }, 2000);
   load(model).then(([code, Bokeh]) => {
     clearTimeout(timer);
