@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 
 from numpy.typing import ArrayLike
 
+from ._errors import InputError
 from ._grid import as_alpha
 from ._limits import Limits, as_limits
 from ._modemap import ModeMap
@@ -90,6 +91,11 @@ def sort(
     """
     refuse_unknown("sort", _unknown, OPTIONS)
     options = Options(start, stencil, sweep, method, modes, rank, cuts)
+    if progress is not None and not callable(progress):
+        raise InputError(
+            f"progress={progress!r} is not a function. Pass one that takes (done, total), "
+            "such as print; sw.explore shows a progress bar by itself."
+        )
     limits = as_limits(limits)
     points = as_alpha(alpha, limits)
     options.check_shape(points.shape)

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._errors import InputError, format_number
 from .._grid import cell_centres, cell_sizes, crossings, outline, outside
+from .._match.chain import ratio
 from .._types import Complex, Mask
 
 _NEAR = 1.5  # in diagonals of a cell
@@ -53,18 +54,15 @@ def build_fences(cuts: Sequence[Complex], z: Complex, branch_cells: Mask, mine: 
             raise InputError(_astray(number, points[0], centres[mine]))
         fences.free_cells[first] = False
         end, last = points[-1], branch_cell(points[-1])
-        edge = rim[np.abs(rim - end).argmin()]
-        cell = np.unravel_index(np.nanargmin(np.abs(centres - edge)), centres.shape)
-        on_rim = abs(edge - end) <= sizes[cell]
+        distance, exit_point = _way_out(rim, end)
+        on_rim = distance <= sizes.flat[np.nanargmin(np.abs(centres - end))]
         if outside(z, end):
             tail = []
-        elif last not in (None, first) and not (
-            on_rim and abs(edge - end) < abs(centres[last] - end)
-        ):
+        elif last not in (None, first) and not (on_rim and distance < abs(centres[last] - end)):
             tail = [centres[last]]
             fences.free_cells[last] = False
         elif on_rim:
-            tail = [centres[cell], _beyond(z, (int(cell[0]), int(cell[1])), end)]
+            tail = [exit_point]
         else:
             raise InputError(
                 f"cuts[{number}] ends at alpha = {format_number(end)}, inside the region and at "
@@ -77,14 +75,14 @@ def build_fences(cuts: Sequence[Complex], z: Complex, branch_cells: Mask, mine: 
     return fences
 
 
-def _beyond(z: Complex, cell: tuple[int, int], near: complex) -> complex:
-    """A point just outside the region, across the outer side of a cell that is nearest."""
-    r, c = cell
-    corners = z[r : r + 2, c : c + 2]
-    sides = np.array([*corners.mean(axis=1), *corners.mean(axis=0)])
-    outer = [r == 0, r == len(z) - 2, c == 0, c == z.shape[1] - 2]
-    side = sides[np.where(outer, np.abs(sides - near), np.inf).argmin()]
-    return complex(side + 0.2 * (side - corners.mean()))
+def _way_out(rim: Complex, point: complex) -> tuple[float, complex]:
+    """The distance from a point to the outline, and a point just beyond its nearest edge."""
+    sides = np.roll(rim, -1) - rim
+    along = np.clip(ratio(point - rim, sides).real, 0, 1)
+    distance = np.abs(rim + along * sides - point)
+    k = np.nanargmin(distance)
+    turn = np.sign((rim.conj() * sides).imag.sum())  # +1 if the outline runs anticlockwise
+    return float(distance[k]), complex(rim[k] + (0.5 - 0.2j * turn) * sides[k])
 
 
 def _astray(number: int, point: complex, branch_points: Complex) -> str:

@@ -115,6 +115,13 @@ def test_modes_jump_across_a_chosen_cut_and_nowhere_else(as_samples, sweep, line
     assert np.array_equal(result.resort(cuts=None).values, sort(one_root, sweep=sweep).values)
 
 
+@pytest.mark.parametrize("end", [1 + 0.33j, 1 + 0.47j, -0.26 - 1j, 0.61 + 1j, -1 + 0.04j])
+def test_a_cut_that_ends_on_the_boundary_equals_one_that_runs_past_it(end):
+    result = sort(one_root, cuts=[[B, end]])
+    assert np.array_equal(result.values, result.resort(cuts=[[B, 2 * end - B]]).values)
+    assert np.array_equal(result.values, result.resort(cuts=result.cuts).values)
+
+
 def test_a_cut_may_join_two_branch_points():
     result = sort(two_roots, cuts=[[B, C]])
     assert_along(jumps(result), [B, C])

@@ -75,6 +75,7 @@ def test_the_summary_is_short_and_stable():
         (PATH, {"rank": lambda w: w.size()}, "rank function failed"),
         (PATH, {"rank": [1, 2], "modes": 3}, "rank lists 2"),
         (PATH, {"mode": 2}, "no option 'mode'. Did you mean 'modes'"),
+        (PATH, {"progress": True}, "not a function"),
         (PATH, {"modes": 0}, "positive whole number"),
         (PATH, {"modes": 6}, "only 5 eigenvalues"),
         (PATH, {"start": "left"}, "not a finite number"),
