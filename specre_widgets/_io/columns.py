@@ -162,7 +162,8 @@ class _Roles(Columns):
         if long and len(fields) == 2 and not self.table.header:
             return True
         families = [names.family(field.name) for field in fields]
-        if all(field.name for field in fields) and not long:
+        titles = [field.name for field in fields]
+        if all(titles) and not long and not names.repeat_a_number(titles):
             is_one_family = len(set(families)) == 1 and families[0] not in ("column", "col", "var")
             is_one_family &= bool(families[0]) or not self.names[0].isdigit()
             if is_one_family or (len(set(families)) == len(fields) and self.has_alpha()):

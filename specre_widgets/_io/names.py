@@ -28,6 +28,13 @@ def family(name: str) -> str:
     return "".join(c for c in plain(name) if not c.isdigit())
 
 
+def repeat_a_number(names: Sequence[str]) -> bool:
+    """Whether two names begin with one mode's number, as ``w1_1`` and ``w1_2`` do."""
+    found = (re.search(r"\d+", _UNIT.sub("", name[:_LONGEST])) for name in names)
+    numbers = [match[0] for match in found if match]
+    return len(set(numbers)) < len(numbers)
+
+
 def is_alpha(name: str) -> bool:
     return plain(name) in ("alpha", "alphas", "alfa", "α", "param", "parameter")
 

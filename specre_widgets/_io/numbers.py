@@ -28,6 +28,7 @@ _GROUPED = {
     mark: re.compile(rf"(?<![\d.,])[1-9]\d{{0,2}}(?:[{groups}'’ ]\d{{3}})+(?!\d|[{groups}])")
     for mark, groups in ((".", ","), (",", "."))
 }
+_TWO_PARTS = re.compile(rf"{PAIR}|[\d.] *+[+-]")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -62,6 +63,13 @@ def could_be_thousands(cell: str) -> bool:
 def looks_complex(cell: str) -> bool:
     """Whether a cell, if it is a number, is written with an imaginary part."""
     return PAIR in cell or cell.rstrip(") ").endswith(("i", "j", "im", "I", "J", "IM"))
+
+
+def lacks_a_part(cell: str) -> bool:
+    """Whether a cell holds something, but does not spell out both Re and Im."""
+    if cell != "-" and (is_missing(cell) or "nan" in cell.lower() or "inf" in cell.lower()):
+        return False
+    return not (looks_complex(cell) and _TWO_PARTS.search(cell))
 
 
 def is_number(cell: str) -> bool:

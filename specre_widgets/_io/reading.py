@@ -126,8 +126,14 @@ def _keys(argument: str, keys: Any) -> list[Any] | None:
     if keys is None:
         return None
     listed = list(keys) if isinstance(keys, list | tuple | range) else [keys]
+    cure = " To give the points themselves, pass a NumPy array: alpha=np.array([...])."
     if not listed or not all(isinstance(key, str | int | np.integer) for key in listed):
-        raise InputError(f"{argument} must be a name, a column's number or a list of them.")
+        raise InputError(
+            f"{argument} must be a name, a column's number or a list of them."
+            + (cure if argument == "alpha" else "")
+        )
+    if argument == "alpha" and len(listed) > 2:
+        raise InputError(f"alpha= takes one column, or two for its real and imaginary parts.{cure}")
     return listed
 
 

@@ -1,6 +1,7 @@
 """From rows of cells to a table of numbers, with one decimal mark throughout."""
 
 from array import array
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain
@@ -106,8 +107,11 @@ def build_table(
     count = 0
     text: dict[int, tuple[int, str]] = {}
     widest = len(header or ())
+    partial: Counter[int] = Counter()  # for each column, the cells without both Re and Im
+    last: list[str] = []
     for line, cells, comment in chain(head, rows):
         if comment or cells == header:  # files joined end to end repeat their header
+            last = []
             continue
         if header and len(cells) > len(header):
             raise InputError(
@@ -127,6 +131,11 @@ def build_table(
                     blanks.append(count + column)
                     if not numbers.is_missing(cell):
                         text.setdefault(column, (len(lines), cell))
+        if not is_finished:
+            partial.update(
+                k for k, cell in enumerate(cells) if partial[k] < 2 and numbers.lacks_a_part(cell)
+            )
+        last = cells
         pending += found
         count += len(cells)
         if len(pending) > _BLOCK:  # as Python objects, numbers take three times the memory
@@ -162,6 +171,15 @@ def build_table(
     for row in head:
         for column, cell in enumerate([] if row.comment else row.cells):
             is_complex[column] |= numbers.looks_complex(cell) and numbers.is_number(cell)
+    # Where every other complex number has both parts, a last one without Im has lost it.
+    if len(lines) > 2 and last and numbers.lacks_a_part(last[-1]):
+        is_only = sum(partial[int(k)] for k in np.flatnonzero(is_complex)) == 1
+        if is_only and is_complex[len(last) - 1] and not numbers.looks_complex(last[-1]):
+            raise InputError(
+                f"{where} {lines[-1]}: the file stops in the middle of this {unit}, it seems: "
+                f"only {shown(last[-1])} has no imaginary part. Complete the {unit} or remove it; "
+                "if it is whole, end it with a line break."
+            )
     return Table(name, table, blank, np.array(lines), header, is_complex, text, unit)
 
 

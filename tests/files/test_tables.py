@@ -150,6 +150,45 @@ def test_ambiguity_names_the_argument_that_settles_it(text, message, options, ex
     assert_array_equal(read_text(text, **options)[0], expected)
 
 
+@pytest.mark.parametrize("header", ["w1_1,w1_2,w2_1,w2_2", "w1,w1.1,w2,w2.1", "w1,w1,w2,w2"])
+def test_names_that_repeat_a_number_need_pairs(header, read_text):
+    text = f"alpha,{header} / 0,1,2,3,4"
+    with pytest.raises(InputError, match="pairs=False or pairs=True"):
+        read_text(text)
+    assert_array_equal(read_text(text, pairs=True)[0], [[1 + 2j, 3 + 4j]])
+    assert_array_equal(read_text(text, pairs=False)[0], [[1, 2, 3, 4]])
+
+
+WIDE = "alpha,a,b / 0,1+2i,3-1.25i / 1,1.1+2i,3.1-1.25i / 2,1.2+2i,3.2-1.25i / 3,1.3+2i,"
+
+
+@pytest.mark.parametrize("cell", ["3.3-1.25i", "-3.3e-01+1.25e+00j", "(3.3-1.25j)"])
+def test_a_cut_anywhere_in_the_last_cell_is_reported(cell, read_text):
+    for length in range(len(cell)):
+        with pytest.raises(InputError, match="line 5"):
+            read_text(WIDE + cell[:length])
+
+
+@pytest.mark.parametrize(
+    ("end", "expected"),
+    [("3.3-1.25i", 3.3 - 1.25j), ("2i", 2j), ("NaN", NAN), ("NA", NAN), ("3.\n", 3)],
+)
+def test_a_whole_last_cell_is_read(end, expected, read_text):
+    assert_array_equal(read_text(WIDE + end)[0][-1], [1.3 + 2j, expected])
+
+
+def test_a_real_last_cell_is_read_where_others_are_real(read_text):
+    assert read_text(WIDE.replace("1.1+2i", "1.1") + "3.3")[0][-1, -1] == 3.3
+
+
+@pytest.mark.parametrize("points", [[0.0, 0.1, 0.2], [0, 1, 2]])
+def test_points_in_a_list_are_asked_for_as_an_array(points, tmp_path):
+    np.save(tmp_path / "w.npy", VALUES)
+    with pytest.raises(InputError, match=r"alpha=np\.array"):
+        read(tmp_path / "w.npy", alpha=points)
+    assert_array_equal(read(tmp_path / "w.npy", alpha=np.array(points))[1], points)
+
+
 GRID = [f"{x}+{y}j,1j,2j" for y in (0.5, 1.5, 2.5) for x in (0.5, 1.5, 2.5)]
 DAMAGED = {
     "": "is empty",
