@@ -30,6 +30,17 @@ def within(lattice: Lattice, find: Find) -> bool:
     return bool(lattice.distance(find.zero.alpha, find.point) <= slack)
 
 
+def taking_part(
+    lattice: Lattice, zero: Zero, point: int, slots: tuple[int, ...], cusp: bool
+) -> tuple[int, ...]:
+    """These slots of a zero, and those of the other modes that take part in it.
+
+    Copies do. A mode that only crosses at ``point`` does if the zero is a double root right there.
+    """
+    there = abs(zero.alpha - lattice.alpha[point]) <= zero.error + 1e-6 * lattice.step[point]
+    return lattice.with_twins(point, slots, lasting=cusp or not there)
+
+
 def merge(lattice: Lattice, finds: list[Find]) -> list[Find]:
     """Keep the sharpest of the finds that overlap, with the modes of all of them."""
     if len(finds) < 2:

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._types import Index
 from .cluster import MOST, Cluster, distinct, fit_clusters
-from .finds import Find
+from .finds import Find, taking_part
 from .lattice import Lattice, twin_gap
 from .zeros import Zero, find_zeros, is_hazy
 
@@ -141,8 +141,7 @@ def _anchor(lattice: Lattice, zero: Zero, point: int, slots: tuple[int, ...], cu
         if alone:
             held = lattice.carry(point, slots, target)
         else:
-            held = lattice.slots_of(zero.values_at(lattice.alpha[target]), target)
+            held = lattice.identify(lambda at: zero.values_at(lattice.alpha[at]), target)
         if len(held) == zero.sheets:
             break
-    # A mode that crosses a cusp at the very point has the same value, and no part in it.
-    return Find(zero, target, lattice.with_twins(target, held, lasting=cusp))
+    return Find(zero, target, taking_part(lattice, zero, target, held, cusp))

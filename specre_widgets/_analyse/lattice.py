@@ -1,5 +1,6 @@
 """A grid or a path as a graph: its points, their neighbours, and the links between their slots."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -171,14 +172,44 @@ class Lattice:
     def with_twins(
         self, point: int, slots: tuple[int, ...], lasting: bool = False
     ) -> tuple[int, ...]:
-        """These slots and all with the same value: here, and if ``lasting``, next to here too."""
-        rows = self.values[point, None]
-        if lasting:
-            rows = np.concatenate([rows, self.beside(point)])
-        held = list(slots)
-        gaps = np.fmax.reduce(np.abs(rows[:, held, None] - rows[:, None]), axis=0)
-        same = twin_gap(self.motion(point, slots), rows[0, held, None])
-        return tuple(np.flatnonzero((gaps <= same).any(axis=0)).tolist())
+        """These slots and all with the same value: here, and if ``lasting``, round here too."""
+        here, held = self.values[point], list(slots)
+        same = twin_gap(self.motion(point, slots), here[held, None])
+        twins = np.flatnonzero((np.abs(here[held, None] - here) <= same).any(axis=0))
+        if lasting and len(twins) > len(held):
+            # Different modes may meet at several points in a row, but not at most of a patch.
+            points, carried = self._near(point, (*slots, *twins))
+            values = self.values[points[:, None], carried]
+            gaps = np.abs(values[:, : len(held), None] - values[:, None, len(held) :])
+            twins = twins[((gaps <= same).sum(axis=0) > 2 * (gaps > same).sum(axis=0)).any(axis=0)]
+        return tuple(twins.tolist())
+
+    def _near(self, point: int, slots: tuple[int, ...]) -> tuple[Index, Index]:
+        """A small patch round one point, and the slots carried to each of its points."""
+        points, carried = self.patch(np.array([point]), np.array([slots]), 3 if self.is_path else 1)
+        return points[0], carried[0]
+
+    def identify(self, values_at: Callable[[int], Complex], point: int) -> tuple[int, ...]:
+        """The slots of ``point`` for the modes that have ``values_at`` each point near it.
+
+        Where another mode crosses one of them, values cannot tell the two apart. The modes are
+        then picked at the nearest point where none does, and carried back.
+        """
+
+        def is_clear(at: int, held: tuple[int, ...]) -> bool:
+            return self.with_twins(at, held) == self.with_twins(at, held, lasting=True)
+
+        slots = self.slots_of(values_at(point), point)
+        if not slots or is_clear(point, slots):
+            return slots
+        points, carried = self._near(point, slots)
+        for k in np.argsort(np.abs(self.alpha[points] - self.alpha[point]), kind="stable"):
+            other = int(points[k])
+            if (carried[k] >= 0).all() and is_clear(other, tuple(carried[k])):
+                held = self.carry(other, self.slots_of(values_at(other), other), point)
+                if len(held) == len(slots) and set(held) <= set(self.with_twins(point, slots)):
+                    return held
+        return slots
 
     def count_modes(self, point: int, slots: tuple[int, ...]) -> int:
         """How many different modes these slots hold."""

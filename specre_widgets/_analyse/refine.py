@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from .._solve.spectrum import Spectrum
-from .._types import Index
+from .._types import Complex, Index
 from .cluster import MOST, Cluster, continue_along, detour
-from .finds import Find, merge, overlap, within
+from .finds import Find, merge, overlap, taking_part, within
 from .lattice import Lattice, twin_gap
 from .rings import Ring, View, closest_few, look, solve_groups
 from .seeds import roughness
@@ -170,22 +171,30 @@ class Refiner:
         """Give slots to the finds that lack them, by following their modes to the lattice."""
         lattice = self.lattice
         unknown = [find for find in finds if not find.slots]
-        routes = []
-        for find in unknown:
-            way = lattice.alpha[find.point] - find.zero.alpha
-            first = min(find.zero.room / 30 / max(abs(way), 1e-300), 0.1)
-            count = int(np.log(first) / np.log(0.7)) + 1
-            route = find.zero.alpha + way * detour(np.geomspace(first, 1, count))
-            routes.append(route.real + 0j if lattice.is_real else route)
         named = [find for find in finds if find.slots]
-        solved = solve_groups(self.spectrum, routes)
-        for find, route, values in zip(unknown, routes, solved, strict=True):
-            zero = find.zero
-            line = zero.omega + zero.slope * (route - zero.alpha)
-            tracks = continue_along(np.abs(route - zero.alpha), closest_few(values, line))
-            if slots := lattice.slots_of(tracks[-1, : zero.sheets], find.point):
-                named.append(replace(find, slots=lattice.with_twins(find.point, slots)))
+        routes = [self._route(find.zero, find.point) for find in unknown]
+        for find, values in zip(unknown, solve_groups(self.spectrum, routes), strict=True):
+            if slots := lattice.identify(partial(self._follow, find, values), find.point):
+                slots = taking_part(lattice, find.zero, find.point, slots, self.cusps)
+                named.append(replace(find, slots=slots))
         return named
+
+    def _route(self, zero: Zero, point: int) -> Complex:
+        """Values of alpha from next to a zero to a point, in growing steps."""
+        way = self.lattice.alpha[point] - zero.alpha
+        first = min(zero.room / 30 / max(abs(way), 1e-300), 0.1)
+        count = int(np.log(first) / np.log(0.7)) + 1
+        route = zero.alpha + way * detour(np.geomspace(first, 1, count))
+        return np.asarray(route.real + 0j if self.lattice.is_real else route)
+
+    def _follow(self, find: Find, values: Complex, point: int) -> Complex:
+        """The modes of a find at ``point``, given the ``values`` on the route to its own point."""
+        zero, route = find.zero, self._route(find.zero, point)
+        if point != find.point:
+            (values,) = solve_groups(self.spectrum, [route])
+        line = zero.omega + zero.slope * (route - zero.alpha)
+        tracks = continue_along(np.abs(route - zero.alpha), closest_few(values, line))
+        return np.asarray(tracks[-1, : zero.sheets])
 
 
 def _is_better(zero: Zero, known: Zero, factor: float) -> bool:
