@@ -70,7 +70,7 @@ def _attempt(chain: Chain, edges: Index, way: int) -> Index:
     """One pass. Returns the edges of the runs that got better."""
     near = chain.around(edges, 1)
     near = near[chain.doubt(near).any(axis=1)]
-    tables = (chain.to, chain.reason, chain.blur, chain.rival, chain.repeated)
+    tables: list[Array] = [chain.to, chain.reason, chain.blur, chain.rival, chain.repeated]
     scope = chain.around(near, 2 * _CONTEXT)
     before = [table[scope] for table in tables]
 
