@@ -1,5 +1,7 @@
 """The linked views and the panels, used with the mouse."""
 
+import re
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect
@@ -74,8 +76,11 @@ def test_every_panel(page, notebook, tmp_path):
     pages.click(page, -0.5 + 0.5j)
     expect(widget.locator(".specre-note")).to_contain_text("at α = −0.5 + 0.5i")
     expect(widget.locator("td.strong")).to_have_count(1)
+    pages.press(page, "\N{SINGLE RIGHT-POINTING ANGLE QUOTATION MARK}")
+    expect(widget.locator(".specre-note")).to_contain_text("at α = −0.6 + 0.5i")
     widget.locator(".widget-play button").first.click()
-    expect(widget.locator(".specre-note")).to_contain_text("at α = −0.7 + 0.5i", timeout=30_000)
+    later = re.compile(r"at α = (?!−0\.[56] \+ 0\.5i)")  # any one frame may pass unseen
+    expect(widget.locator(".specre-note")).to_contain_text(later, timeout=30_000)
 
     pages.press(page, "Export")
     widget.locator(".noUi-handle").focus()

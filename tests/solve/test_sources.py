@@ -216,7 +216,7 @@ def test_an_interrupt_ends_the_solve_and_frees_blas():
         with pytest.raises(KeyboardInterrupt):
             solve(lambda x: calls.append(x) or matrix(x), np.arange(20_000.0), progress=progress)
         for thread in threading.enumerate():
-            if thread.name.startswith("specre"):
+            if thread.name.startswith("specre") and "explorer" not in thread.name:
                 thread.join()
         assert threadpool_info() == before
     assert len(calls) < 10_000
