@@ -85,7 +85,8 @@ class Surface:
     @cached_property
     def matching(self) -> Matching:
         """The default method's links, before the stencil breaks the last ties."""
-        matching = match(self.spectrum, None if self._interest.modes is None else self._reachable)
+        wanted = None if self._interest.modes is None else self._reachable
+        matching = match(self.spectrum, self.scales, wanted)
         warn_unless_analytic(matching, self.alpha, self.values)
         return matching
 

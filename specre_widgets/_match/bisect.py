@@ -26,25 +26,22 @@ class Bisector:
 
     def refine(self, chain: Chain, wanted: Mask) -> None:
         """Settle what can be settled of the doubtful links among ``wanted`` (nodes, n)."""
-        edges = np.flatnonzero(_open(chain, wanted).any(axis=1))
-        budget = np.zeros(len(chain), int)
-        budget[edges] = _SOLVES_PER_EDGE
-        self._refine(chain, wanted, np.arange(len(chain)), budget)
+        self._refine(chain, wanted, np.arange(len(chain)), np.full(len(chain), _SOLVES_PER_EDGE))
 
     def _refine(self, chain: Chain, wanted: Mask, origin: Index, budget: Index) -> None:
         wanted = _open(chain, wanted)
         edges = np.flatnonzero(wanted.any(axis=1))
         budget -= np.bincount(origin[edges], minlength=len(budget))
         middle = (chain.z[edges] + chain.z[edges + 1]) / 2
-        divisible = chain.step[edges] > 1e-13 * np.abs(middle)
-        edges = edges[(budget[origin[edges]] >= 0) & divisible]
+        halved = (budget[origin[edges]] >= 0) & (chain.step[edges] > 1e-13 * np.abs(middle))
+        edges, middle = edges[halved], middle[halved]
         if not len(edges) or chain.depth == _DEPTH:
             return
-        values = self._solve((chain.z[edges] + chain.z[edges + 1]) / 2)
+        values = self._solve(middle)
         if values is None:
             return
 
-        fine, place = _insert(chain, edges, values)
+        fine, place = _insert(chain, edges, middle, values)
         self._decide(fine)
         first = place[edges]
         follow = np.zeros((len(fine), fine.n + 1), bool)
@@ -110,7 +107,7 @@ def _open(chain: Chain, wanted: Mask) -> Mask:
     """The links that a finer line could still settle."""
     reason, wanted = chain.reason[:, :-1], wanted.copy()
     edge, slot = np.nonzero(chain.doubt())
-    for _ in range(2):  # a link is only as good as those of its rivals
+    for _ in range(2):  # a mode that stands still is bisected for the sake of its rivals
         np.logical_or.at(wanted, (edge, chain.rival[edge, slot]), wanted[edge, slot])
         wanted[edge, slot] |= wanted[edge, chain.rival[edge, slot]]
     wanted &= ~chain.noisy[:, :-1]
@@ -122,7 +119,7 @@ def _open(chain: Chain, wanted: Mask) -> Mask:
     )
 
 
-def _insert(chain: Chain, edges: Index, values: Complex) -> tuple[Chain, Index]:
+def _insert(chain: Chain, edges: Index, points: Complex, values: Complex) -> tuple[Chain, Index]:
     """A chain of these edges, halved, with their context; and each old node's place in it."""
     kept = np.unique(edges[:, None] + np.arange(-_CONTEXT, _CONTEXT + 2))
     kept = kept[(kept >= 0) & (kept < len(chain))]
@@ -133,7 +130,7 @@ def _insert(chain: Chain, edges: Index, values: Complex) -> tuple[Chain, Index]:
     n = max(chain.n, values.shape[1])
     z = np.empty(len(kept) + len(edges), complex)
     w = np.full((len(z), n), np.nan, complex)
-    z[place[kept]], z[middle] = chain.z[kept], (chain.z[edges] + chain.z[edges + 1]) / 2
+    z[place[kept]], z[middle] = chain.z[kept], points
     w[place[kept], : chain.n], w[middle, : values.shape[1]] = chain.w[kept, :-1], values
     joined = kept[chain.live[kept] & (np.diff(kept, append=-1) == 1)]
     live = np.zeros(len(z), bool)

@@ -66,11 +66,11 @@ def _clear_cases(chain: Chain, edges: Index) -> tuple[Index, Mask]:
 def _cost(a: Complex, b: Complex, target: complex | None) -> Real:
     move = b[:, None, :] - a[:, :, None]
     cost = move.real**2 + move.imag**2
-    # The skew adds nothing to a drift only if every value has a partner.
-    count = (~np.isnan(a)).sum(axis=1)
-    even = count == (~np.isnan(b)).sum(axis=1)
-    middle = np.take_along_axis(a, (np.maximum(count, 1) // 2)[:, None], axis=1)
     if target is None:
+        # The skew adds nothing to a drift only if every value has a partner.
+        count = (~np.isnan(a)).sum(axis=1)
+        even = count == (~np.isnan(b)).sum(axis=1)
+        middle = np.take_along_axis(a, (np.maximum(count, 1) // 2)[:, None], axis=1)
         arm = (a - middle) * (2 * SKEW * even[:, None])
         return np.asarray(cost + (arm[:, :, None] * move.conj()).imag)
     # In a window, one value may leave by the rim while another one enters.

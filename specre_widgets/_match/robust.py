@@ -35,12 +35,14 @@ def measure(spectrum: Spectrum) -> Scales:
     return Scales(max(spread, 1e-6 * size), size, least, spectrum.complete, spectrum.target)
 
 
-def match(spectrum: Spectrum, wanted: Callable[[Matching], Mask] | None = None) -> Matching:
+def match(
+    spectrum: Spectrum, scales: Scales, wanted: Callable[[Matching], Mask] | None = None
+) -> Matching:
     """Link every eigenvalue to its continuation at each neighbouring point.
 
     ``wanted`` tells from a matching which slots are worth more solves; by default all are.
     """
-    lines = _Lines(spectrum)
+    lines = _Lines(spectrum, scales)
     chain = lines.chain
     _decide(chain)
     if spectrum.probe is not None and chain.doubt().any():
@@ -94,7 +96,7 @@ def _settle_copies(chain: Chain) -> None:
 class _Lines:
     """Turns a spectrum into a chain of its rows and then its columns, and the links back."""
 
-    def __init__(self, spectrum: Spectrum) -> None:
+    def __init__(self, spectrum: Spectrum, scales: Scales) -> None:
         z = np.atleast_2d(spectrum.alpha).astype(complex)
         self.values: Complex = spectrum.values.reshape(*z.shape, -1)
         # Working on sorted values makes every tie fall the same way, whatever the solver's order.
@@ -107,12 +109,12 @@ class _Lines:
         rows, columns = z.shape
         point = np.arange(z.size)
         self._points = np.concatenate([point, point.reshape(z.shape).T.ravel()])
-        ends = np.arange(z.size) % columns == columns - 1
+        ends = point % columns == columns - 1
         if rows > 1:
-            ends = np.concatenate([ends, np.arange(z.size) % rows == rows - 1])
+            ends = np.concatenate([ends, point % rows == rows - 1])
         nodes = self._lay_out(z)
         live = ~ends & ~np.isnan(nodes) & ~np.isnan(np.roll(nodes, -1))
-        chain = Chain(nodes, self._lay_out(ordered), live, measure(spectrum), self._lay_out(gap))
+        chain = Chain(nodes, self._lay_out(ordered), live, scales, self._lay_out(gap))
         if rows > 1:
             in_column = z.size + point.reshape(columns, rows).T.ravel()
             chain.other = np.concatenate([in_column, self._points[z.size :]])

@@ -66,7 +66,7 @@ class Motion:
         gap = np.minimum(
             chain.gap[self.edges, :-1], pick(chain.gap, edges + 1, chain.to[self.edges, :-1])
         )
-        reach = np.fmax(self.reach, chain.scales.tiny) + 0 * self.values[1].real
+        reach = np.where(np.isnan(self.values[1]), np.nan, np.fmax(self.reach, chain.scales.tiny))
         rows, slots = np.nonzero(gap <= 2 * _ROOM * reach)
         found = [np.zeros((3, 0), np.intp)]
         for part in blocks(len(rows), chain.n):
