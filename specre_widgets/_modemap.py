@@ -1,9 +1,8 @@
 """The public face of a sort."""
 
-import inspect
 from collections.abc import Callable, Mapping, Sequence
 from os import PathLike
-from typing import TYPE_CHECKING, Any, NoReturn, TypedDict, Unpack
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from numpy.typing import ArrayLike
 
@@ -13,6 +12,7 @@ from ._analyse.records import Crossing, Cusp, Cut, DoubleRoot
 from ._answers import Pinch, Threshold
 from ._errors import InputError, format_number
 from ._options import Join, Rank, refuse_unknown
+from ._pictures import Pictures
 from ._sorting import Sorting
 from ._track import Track
 from ._types import Array, Complex, Index, Mask, Real
@@ -20,7 +20,6 @@ from ._types import Array, Complex, Index, Mask, Real
 if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
-    from bokeh.models import LayoutDOM
 
 
 class _Unchanged:
@@ -31,30 +30,11 @@ class _Unchanged:
 _UNCHANGED: Any = _Unchanged()
 
 
-class Choices(TypedDict, total=False):
-    """The options that every kind of plot takes; `ModeMap.figure` explains them."""
-
-    y: str | Sequence[str] | None
-    log: str | None
-    speed_lines: Sequence[float] | Mapping[str, float] | None
-    marks: Sequence[str] | None
-    outliers: bool
-
-
-def _checked(method: str, choices: Choices) -> Choices:
-    named = list(inspect.signature(getattr(ModeMap, method)).parameters)[1:-1]
-    unknown = choices.keys() - Choices.__optional_keys__
-    refuse_unknown(method, unknown, [*named, *Choices.__annotations__])
-    return choices
-
-
-class ModeMap:
+class ModeMap(Pictures):
     """Eigenvalues joined into modes over a path or a grid. Made by `sort`, and immutable.
 
     Mode ``k`` is ``values[..., k]``. What is costly is computed when first asked for.
     """
-
-    _sorting: Sorting
 
     def __init__(self, _sorting: Sorting) -> None:
         vars(self)["_sorting"] = _sorting
@@ -294,106 +274,6 @@ class ModeMap:
         from ._io import to_xarray
 
         return to_xarray(self._sorting)
-
-    def plot(
-        self,
-        ax: Any = None,
-        *,
-        view: str | None = None,
-        mode: int | str | None = None,
-        color: str = "imag",
-        unsorted: bool = False,
-        **choices: Unpack[Choices],
-    ) -> Any:
-        """Draw on Matplotlib axes, and return them. The other options are those of `figure`.
-
-        Parameters
-        ----------
-        ax : Axes, or an array of them for a view of several plots, optional
-            By default, those of a new figure.
-        view : {"both", "alpha", "omega", "sheets", "slice"}, optional
-            By default the curves along a real path, or wherever `y` is given; the ω-plane of a
-            complex path; the α-plane of a grid.
-        """
-        from ._show import plot
-
-        choices = _checked("plot", choices)
-        return plot(
-            self._sorting, ax, view=view, mode=mode, color=color, unsorted=unsorted, **choices
-        )
-
-    def figure(
-        self,
-        view: str = "both",
-        *,
-        mode: int | str = 0,
-        color: str = "imag",
-        unsorted: bool = False,
-        **choices: Unpack[Choices],
-    ) -> "LayoutDOM":
-        """A plot, as a Bokeh object.
-
-        Parameters
-        ----------
-        view : {"both", "alpha", "omega", "sheets", "slice"}
-        mode : int or str
-            The number or name of the mode that colours the α-plane.
-        color : {"imag", "real", "abs", "phase", "residue"}
-        unsorted : bool
-            Lay the unsorted spectrum under the modes.
-        y : {"real", "imag", "abs", "frequency", "growth", "damping"} or a list of them, optional
-            What is drawn against α. Damping is the ratio −growth / |ω|.
-        log : {"x", "y", "xy", ""}, optional
-            The logarithmic axes. By default α's is, if its points are spaced so.
-        speed_lines : list of float or dict, optional
-            Multiples of α to draw, such as ``[1, 2]``; or slopes by name, such as ``{"1P": 0.1}``.
-        marks : list of str, optional
-            Those to draw, of "start", "double_roots", "cusps", "cuts", "doubts", "neutral" and
-            "thresholds".
-        outliers : bool
-            Make room even for modes that lie far from the rest.
-        """
-        from ._show import figure
-
-        choices = _checked("figure", choices)
-        plot: LayoutDOM = figure(
-            self._sorting, view, mode=mode, color=color, unsorted=unsorted, **choices
-        )
-        return plot
-
-    def save_figure(
-        self,
-        path: str | PathLike[str],
-        view: str = "both",
-        *,
-        mode: int | str = 0,
-        color: str = "imag",
-        unsorted: bool = False,
-        **choices: Unpack[Choices],
-    ) -> None:
-        """Write a picture for print, as PDF, SVG or PNG by the suffix. Options as in `figure`."""
-        from ._show import save_figure
-
-        choices = _checked("save_figure", choices)
-        save_figure(self._sorting, path, view, mode=mode, color=color, unsorted=unsorted, **choices)
-
-    def save_html(
-        self,
-        path: str | PathLike[str],
-        *,
-        mode: int | str = 0,
-        color: str = "imag",
-        unsorted: bool = False,
-        title: str | None = None,
-        **choices: Unpack[Choices],
-    ) -> None:
-        """Write one page that opens offline, with hover and zoom. Options as in `figure`."""
-        from ._show import save_html
-
-        choices = _checked("save_html", choices)
-        save_html(
-            self._sorting, path, mode=mode, color=color, unsorted=unsorted, title=title, **choices
-        )
 
     def __repr__(self) -> str:
         shape, count = self.alpha.shape, self.order.shape[-1]

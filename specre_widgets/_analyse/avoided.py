@@ -11,8 +11,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import minimize_scalar
 
+from .._local.model import Model, closest
 from .._types import Complex, Real
-from .cluster import Cluster, closest
 from .interpolate import models
 from .lattice import TIE
 from .line import Line
@@ -112,7 +112,7 @@ def _widens(gap: Real, k: int, noise: float) -> bool:
     return bool(gap[k - 1 - ends[0][::-1].argmax()] > rim and gap[k + 1 + ends[1].argmax()] > rim)
 
 
-def _modelled(line: Line, dip: Dip, cluster: Cluster | None) -> Dip:
+def _modelled(line: Line, dip: Dip, cluster: Model | None) -> Dip:
     """The dip as a model shows it, if the model is sure of the gap."""
     if cluster is None:
         return dip

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._local.zeros import CIRCLE
 from .._types import Complex
 from .finds import Find
 from .lattice import Lattice
 from .rings import Ring
 from .seeds import STEPS
 from .solves import Solves
-from .zeros import CIRCLE
 
 _SAFETY = 4  # a solve refutes a model only if it misses by this many times the model's own bound
 _MEETING = 0.1  # modes meet at a point if their gap is less than this share of that at the next

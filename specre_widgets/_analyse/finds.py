@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 from scipy.spatial import KDTree
 
+from .._local.zeros import Zero
 from .._types import Mask
 from .lattice import TIE, Lattice
-from .zeros import Zero
 
 _COPY = 1e-3  # of a step's motion: modes farther apart are no copies, however vague their finds
 

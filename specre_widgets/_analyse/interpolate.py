@@ -4,11 +4,11 @@ from collections import defaultdict
 
 import numpy as np
 
+from .._local.model import GOOD, MOST, Model, distinct, fit_models
+from .._local.zeros import Zero, find_zeros, is_hazy
 from .._types import Index
-from .cluster import GOOD, MOST, Cluster, distinct, fit_clusters
 from .finds import Find, taking_part
 from .lattice import Lattice
-from .zeros import Zero, find_zeros, is_hazy
 
 _CHUNK = 256  # seeds fitted at a time
 _REACH = 1.6  # steps: how far from its seed a model is believed
@@ -104,9 +104,9 @@ def _survey(
     return finds, left, np.unique(hazy, axis=0)
 
 
-def models(lattice: Lattice, seeds: Index, centred: bool) -> list[Cluster | None]:
+def models(lattice: Lattice, seeds: Index, centred: bool) -> list[Model | None]:
     """The best model of the modes of each seed, on a wide patch or else on a narrow one."""
-    best: list[Cluster | None] = [None] * len(seeds)
+    best: list[Model | None] = [None] * len(seeds)
     todo = np.arange(len(seeds))
     for reach in _PATCHES[lattice.is_path]:
         for start in range(0, len(todo), _CHUNK):
@@ -118,7 +118,7 @@ def models(lattice: Lattice, seeds: Index, centred: bool) -> list[Cluster | None
     return best
 
 
-def _fit(lattice: Lattice, seeds: Index, reach: int, centred: bool) -> list[Cluster | None]:
+def _fit(lattice: Lattice, seeds: Index, reach: int, centred: bool) -> list[Model | None]:
     points, own = seeds[:, 0], seeds[:, 1:]
     least = own.shape[1]
     here = lattice.values[points, :-1]
@@ -138,7 +138,7 @@ def _fit(lattice: Lattice, seeds: Index, reach: int, centred: bool) -> list[Clus
     motion = np.fmax.reduce(np.abs(lead - lead[:, :1]), axis=(1, 2))
     values = distinct(values, lattice.twin_gap(motion / reach, lead[:, 0, 0]), moving=not centred)
     sizes = np.full(len(seeds), least)
-    return fit_clusters(lattice.alpha[patch], values, lattice.noise(values), sizes, centred)
+    return fit_models(lattice.alpha[patch], values, lattice.noise(values), sizes, centred)
 
 
 def _anchor(lattice: Lattice, zero: Zero, point: int, slots: tuple[int, ...], cusp: bool) -> Find:

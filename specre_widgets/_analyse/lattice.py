@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
+from .._local.model import closest
 from .._match.matching import Matching
 from .._match.noise import Scales, measure, twin_gap
 from .._match.table import LinkTable, padded, ratio
 from .._solve import EPS
 from .._solve.spectrum import Spectrum
 from .._types import Array, Complex, Index, Mask, Real
-from .cluster import closest
 from .geometry import Stretch, distance_to_lines
 
 TIE = 1e-6

@@ -9,8 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._local.model import distinct
 from .._types import Complex, Mask
-from .cluster import distinct
 from .defect import has_matrices
 from .lattice import Lattice
 from .refine import GOAL

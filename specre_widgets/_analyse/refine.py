@@ -12,14 +12,14 @@ from functools import partial
 
 import numpy as np
 
+from .._local.model import GOOD, MOST, Model, continue_along, detour
+from .._local.zeros import Zero, find_zeros, is_hazy
 from .._types import Complex, Index
-from .cluster import GOOD, MOST, Cluster, continue_along, detour
 from .finds import Find, merge, overlap, taking_part, within
 from .lattice import Lattice
 from .rings import Ring, View, closest_few, look
 from .seeds import roughness
 from .solves import Solves
-from .zeros import Zero, find_zeros, is_hazy
 
 # When to stop.
 GOAL = 1e-10  # of the extent: the error to reach
@@ -187,7 +187,7 @@ class Refiner:
             return replace(parent, zero=zero)
         return Find(zero, point, slots)
 
-    def _next(self, ring: Ring, cluster: Cluster, find: Find) -> Ring | Find:
+    def _next(self, ring: Ring, cluster: Model, find: Find) -> Ring | Find:
         """The find itself, unless another ring promises to sharpen it."""
         zero, step, parent = find.zero, self.lattice.step[ring.point], ring.parent
         gained = not parent or _is_better(zero, parent.zero, _GAIN)

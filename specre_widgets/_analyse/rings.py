@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._local.model import MOST, Model, continue_along, distinct, fit_models
 from .._types import Array, Complex
-from .cluster import MOST, Cluster, continue_along, distinct, fit_clusters
 from .finds import Find
 from .lattice import Lattice
 from .solves import Solves
@@ -41,7 +41,7 @@ class Ring:
 class View:
     """What a ring showed."""
 
-    cluster: Cluster | None
+    cluster: Model | None
     downhill: tuple[complex, complex] | None
     """Alpha and omega on the way to where the gap or the slope is least; None without values."""
 
@@ -56,7 +56,7 @@ def look(solves: Solves, lattice: Lattice, rings: list[Ring], cusps: bool) -> li
         values = np.array([_window(*each) for each in solved])
         values = distinct(values, np.array([ring.same for ring in some]), cusps)
         least = np.array([ring.least for ring in some])
-        clusters = fit_clusters(alpha, values, lattice.noise(values), least, not cusps)
+        clusters = fit_models(alpha, values, lattice.noise(values), least, not cusps)
         for ring, z, w, cluster in zip(some, alpha, values, clusters, strict=True):
             straight = lattice.stretch(ring.point) is not None
             views.append(View(cluster, _downhill(ring, z, w[:, : ring.least], straight)))

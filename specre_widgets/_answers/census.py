@@ -14,7 +14,7 @@ from typing import TypeAlias
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from .._analyse.cluster import closest
+from .._local.model import closest
 from .bracket import Bracket
 from .solved import Unsolved
 from .step import CLEAR, Edge

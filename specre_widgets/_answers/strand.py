@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from .._analyse.cluster import closest
+from .._local.model import closest
 from .._solve import EPS
 from .._sorting import Sorting
 from .._types import Array, Complex, Index, Mask, Real

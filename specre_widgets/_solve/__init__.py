@@ -2,14 +2,16 @@
 
 from .eigen import EPS
 from .problem import polynomial
+from .sampler import Probe, Sampler
 from .sources import Derived, keyword_value, with_keywords
-from .spectrum import Probe, Spectrum
+from .spectrum import Spectrum
 from .stage import solve, solve_one, with_vectors
 
 __all__ = [
     "EPS",
     "Derived",
     "Probe",
+    "Sampler",
     "Spectrum",
     "keyword_value",
     "polynomial",

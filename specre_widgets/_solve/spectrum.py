@@ -1,41 +1,13 @@
 """What the solve stage hands on: the unsorted spectrum, and a way to ask for more of it."""
 
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, Protocol
+from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
-from .._types import Array, Complex, Index
-from .eigen import Eigen
-
-
-class Probe(Protocol):
-    """A source that can be evaluated away from the points it was solved on."""
-
-    @property
-    def source(self) -> Callable[..., Any]:
-        """The user's function."""
-
-    def varied(self, keywords: Mapping[str, Any], target: complex | None = None) -> "Probe":
-        """The same source with some keywords changed; ``target`` moves the window, if any."""
-
-    def eigen_at(self, alpha: Array) -> Eigen:
-        """As ``values_at``, with unit vectors ``(len(alpha), size, m)``; None for bare numbers."""
-
-    def values_at(self, alpha: Array) -> Complex:
-        """The spectrum at each of ``alpha`` (1-D), shape ``(len(alpha), m)``, padded with NaN.
-
-        ``m`` may differ from the width of ``Spectrum.values``. A real array reaches the user's
-        function as real numbers. Raises ``SourceError``.
-        """
-
-    def pencil_at(self, alpha: complex) -> tuple[Array, Array | None] | None:
-        """Dense ``(A, B)`` at one point, ``B`` being None for the identity.
-
-        A polynomial gives its companion pencil. None if the source gives no matrix, or one that
-        is too large to be solved in full.
-        """
+from .._types import Array, Complex, Index, Real
+from .sampler import Probe, Sampler
 
 
 class Shapes(Protocol):
@@ -78,6 +50,14 @@ class Spectrum:
     """Whether the problem at every point is a Hermitian matrix or a Hermitian definite pair."""
     orthonormal: bool = False
     """Whether it is a Hermitian matrix, so that the eigenvectors at a point are orthonormal."""
+    errors: Real | None = None
+    """Same shape as `values`: what an approximate solver adds to their rounding, if any."""
+
+    @cached_property
+    def sampler(self) -> Sampler | None:
+        """The one way to more spectra; None for samples and stacks."""
+        real = not np.iscomplexobj(self.alpha)
+        return None if self.probe is None else Sampler(self.probe, real)
 
     @property
     def vector_size(self) -> int | None:

@@ -36,7 +36,7 @@ TINY = 1e-150
 
 
 @dataclass(frozen=True, eq=False)
-class Cluster:
+class Model:
     """The model, in the variables alpha = centre + radius z and omega = drift(z) + unit w."""
 
     centre: complex
@@ -109,9 +109,9 @@ def bound(noise: Real, w: Complex) -> Real:
     return np.asarray(np.abs(w)[..., None] ** np.arange(len(noise)) @ noise)
 
 
-def fit_clusters(
+def fit_models(
     alpha: Complex, values: Complex, noise: Real, least: Index, centred: bool
-) -> list[Cluster | None]:
+) -> list[Model | None]:
     """Model the first few of ``values`` ``(b, points, m)`` at ``alpha`` ``(b, points)``.
 
     Each model takes the first ``least`` values, and as many more as it needs to become analytic.
@@ -119,7 +119,7 @@ def fit_clusters(
     their differences more accurate. No model is better than the known ``noise`` of each value,
     even if rounding has made a staircase of them that it fits exactly.
     """
-    clusters: list[Cluster | None] = [None] * len(alpha)
+    clusters: list[Model | None] = [None] * len(alpha)
     leading = np.arange(values.shape[2]) < least[:, None, None]
     known = ~np.isnan(alpha) & ~(np.isnan(values) & leading).any(axis=2)
     known &= ~(np.tril(alpha[:, :, None] == alpha[:, None], -1) & known[:, None]).any(axis=2)
@@ -208,13 +208,13 @@ class _Fit:
         relative = np.where(known[..., 0], relative / np.maximum(scale, TINY), np.inf)
         self.misfit = np.sort(relative, axis=1)[each, count // 2]
 
-    def cluster(self, k: int) -> Cluster:
+    def cluster(self, k: int) -> Model:
         row, terms = self.rows[k], self.degree[k] + 1
         inverse = np.linalg.inv(self.basis.r[row, :terms, :terms])
         p = inverse @ self.weights[k, :terms]
         drift = p[:, -1] * self.unit[k]
         p[:, -1] = np.arange(terms) == 0
-        return Cluster(
+        return Model(
             complex(self.basis.centre[row]),
             float(self.basis.radius[row]),
             float(self.unit[k]),

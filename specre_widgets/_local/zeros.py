@@ -13,7 +13,7 @@ import numpy as np
 from numpy.polynomial import polynomial as poly
 
 from .._types import Array, Complex, Index, Mask, Real
-from .cluster import TINY, Cluster, bound, closest, continue_along, detour
+from .model import TINY, Model, bound, closest, continue_along, detour
 from .resultant import common_zeros
 
 CIRCLE = np.exp(2j * np.pi * (np.arange(8) + 0.3) / 8)
@@ -34,7 +34,7 @@ _WAY = np.linspace(0, 1, 13) ** 2  # shares of the way from a zero: even steps f
 class Zero:
     """A double root or a cusp of one cluster."""
 
-    cluster: Cluster
+    cluster: Model
     alpha: complex
     omega: complex
     error: float
@@ -69,7 +69,7 @@ class Zero:
 
 
 def find_zeros(
-    cluster: Cluster, cusps: bool, alpha: complex, reach: float, fresh: bool = False
+    cluster: Model, cusps: bool, alpha: complex, reach: float, fresh: bool = False
 ) -> list[Zero]:
     """The double roots of a cluster, or its ``cusps``, within about ``reach`` of ``alpha``.
 
@@ -87,7 +87,7 @@ def is_hazy(zeros: list[Zero], size: float) -> bool:
 
 
 class _Resultant:
-    def __init__(self, cluster: Cluster, cusps: bool, alpha: complex, reach: float) -> None:
+    def __init__(self, cluster: Model, cusps: bool, alpha: complex, reach: float) -> None:
         self.cluster, self.cusps = cluster, cusps
         self.p_z, self.p_w = _derivative(cluster.p, 0), _derivative(cluster.p, 1)
         self.q = self.p_z if cusps else self.p_w
