@@ -1,5 +1,6 @@
 """The solve stage: from any kind of source to the unsorted spectrum at every point."""
 
+from .choose import check_tolerance
 from .eigen import EPS
 from .problem import polynomial
 from .sampler import Probe, Sampler
@@ -13,6 +14,7 @@ __all__ = [
     "Probe",
     "Sampler",
     "Spectrum",
+    "check_tolerance",
     "keyword_value",
     "polynomial",
     "solve",

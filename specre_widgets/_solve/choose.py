@@ -2,7 +2,7 @@
 
 import cmath
 import warnings
-from numbers import Complex, Integral
+from numbers import Complex, Integral, Real
 from typing import Any
 
 from .._errors import InputError
@@ -37,6 +37,18 @@ def check_window(modes: Any, target: Any, margin: Any) -> None:
         raise InputError(
             f"margin must be a whole number, 0 or more, not {margin!r}. Give the number of "
             "eigenvalues to solve for beyond the modes."
+        )
+
+
+def check_tolerance(tolerance: Any) -> None:
+    if tolerance is not None and (
+        isinstance(tolerance, bool)
+        or not isinstance(tolerance, Real)
+        or not 0 < float(tolerance) < cmath.inf
+    ):
+        raise InputError(
+            f"tolerance must be a positive number, not {tolerance!r}. Give the error that you "
+            "accept in the eigenvalues, in their own units, such as tolerance=1e-8."
         )
 
 

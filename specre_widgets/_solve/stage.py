@@ -15,6 +15,7 @@ from .._types import Array, Complex
 from .arrays import StackReader, as_array, as_samples
 from .choose import (
     check_spectrum,
+    check_tolerance,
     check_window,
     choose_solver,
     no_vectors,
@@ -46,6 +47,7 @@ def solve(
     vectors: bool = False,
     target: complex | None = None,
     margin: int | None = None,
+    tolerance: float | None = None,
     executor: Executor | None = None,
     cache: Any = None,
     limits: Limits | None = None,
@@ -59,6 +61,7 @@ def solve(
     limits = as_limits(limits)
     check_limit(limits, "points", alpha.size, "The number of points in alpha is")
     check_window(modes, target, margin)
+    check_tolerance(tolerance)
     _check_executor(executor)
     flat = alpha.ravel()
     if np.isnan(flat).all():
