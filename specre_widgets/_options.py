@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._errors import InputError
+from ._growth import GROWTHS
 from ._types import Array, Complex
 
 STENCILS = ("T", "L")
@@ -17,7 +18,6 @@ SWEEPS = ("horizontal", "vertical")
 METHODS = ("robust", "published", "real", "imag", "abs", "nearest", "eigenvector")
 RANKS = ("imag", "real", "abs")
 FOLLOWS = ("value", "shape")
-GROWTHS = ("imag", "real")
 
 Rank: TypeAlias = str | Callable[[Any], Any] | Sequence[complex] | Array | None
 Join: TypeAlias = tuple[tuple[complex, complex], tuple[complex, complex]]
@@ -157,6 +157,11 @@ def _numbers(value: object) -> Complex | None:
     )
 
 
+def _is_finite_real(value: Any) -> bool:
+    is_real = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    return is_real and abs(value) < np.inf
+
+
 def as_polyline(name: str, points: object, least: int) -> Complex:
     line = _numbers(points)
     if line is None or line.ndim != 1 or len(line) < least:
@@ -182,10 +187,21 @@ def _cuts(cuts: object) -> tuple[Complex, ...]:
     )
 
 
-def _gap(gap: object) -> float | None:
+def as_tolerance(tolerance: Any) -> float | None:
+    if tolerance is None:
+        return None
+    if not _is_finite_real(tolerance) or tolerance <= 0:
+        raise InputError(
+            f"tolerance={tolerance!r} is not an error that can be met. Give a finite number above "
+            "zero, in the units of the eigenvalues, such as 1e-8; or leave it out."
+        )
+    return float(tolerance)
+
+
+def _gap(gap: Any) -> float | None:
     if gap is None:
         return None
-    if isinstance(gap, bool) or not isinstance(gap, numbers.Real) or not 0 <= float(gap) < np.inf:
+    if not _is_finite_real(gap) or gap < 0:
         raise InputError(
             f"gap={gap!r} is not a width. Give a finite number, zero or more, in the units of "
             "the eigenvalues: avoided crossings narrower than that are passed as crossings."

@@ -14,7 +14,7 @@ from ._grid import as_alpha
 from ._labels import check_labels
 from ._limits import Limits, as_limits
 from ._modemap import ModeMap
-from ._options import Join, Options, Rank, refuse_unknown
+from ._options import Join, Options, Rank, as_tolerance, refuse_unknown
 from ._solve import solve
 from ._sorting import Sorting
 from ._sources import with_shapes
@@ -37,6 +37,7 @@ def sort(
     joins: Sequence[Join] | None = None,
     growth: str | None = None,
     labels: Mapping[str, Any] | None = None,
+    tolerance: float | None = None,
     vectors: bool = False,
     target: complex | None = None,
     margin: int | None = None,
@@ -83,12 +84,16 @@ def sort(
     joins : list of ((alpha, omega), (alpha, omega)), optional
         The eigenvalue nearest to the first omega continues as that nearest to the second, between
         these two neighbouring points. The modes that it displaces take what is left.
-    growth : {"imag", "real"}
-        The part of an eigenvalue that is its growth rate: exp(−iωt), the default, or exp(λt).
-        The other part is the frequency. It does not change the ranking.
+    growth : {"imag", "real", "abs"}
+        What the growth rate is. Im ω, the default, is for exp(−iωt) and Re ω for exp(ωt); the
+        other part is the frequency. "abs" is for Floquet multipliers and discrete time: the growth
+        rate is log|ω| and the frequency arg ω. It does not change the ranking.
     labels : dict, optional
         Text for plots, tables and files: ``"alpha"`` and ``"omega"`` name the axes, ``"modes"``
         lists the names of the modes, and ``"ticks"`` maps values of alpha to names.
+    tolerance : float, optional
+        The error that is accepted, in units of ω, in return for fewer solves. With large matrices
+        it allows a reduced basis; without it, every given point is solved in full.
     vectors : bool
         Carry the eigenvectors along.
     target : complex, optional
@@ -119,6 +124,7 @@ def sort(
     if growth is not None:
         options = replace(options, growth=growth)
     check_labels(labels)
+    tolerance = as_tolerance(tolerance)
     if progress is not None and not callable(progress):
         raise InputError(
             f"progress={progress!r} is not a function. Pass one that takes (done, total), "
