@@ -48,6 +48,31 @@ class Threshold:
 
 
 @dataclass(frozen=True, repr=False)
+class Point:
+    """A point on a mode, as `ModeMap.peaks` and `ModeMap.where` give it.
+
+    Attributes
+    ----------
+    alpha : float or complex
+        Where it is. It is a float if it was sought on a real line.
+    omega : complex
+        The mode's value there.
+    mode : int
+        The mode, as an index into the last axis of ``values``.
+    error : float
+        An estimate, on the safe side, of the distance from `alpha` to the true point.
+    """
+
+    alpha: complex
+    omega: complex
+    mode: int
+    error: float
+
+    def __repr__(self) -> str:
+        return f"Point(alpha={brief(self.alpha)}, omega={brief(self.omega)}, mode={self.mode})"
+
+
+@dataclass(frozen=True, repr=False)
 class TrackPoint:
     """A point of note on a track.
 
