@@ -122,7 +122,8 @@ def outsets(
             onset = (Equations if branches else Meeting)(family, rail, sheets, copies, region)
             onset.lost = _UNFOLDED
             simple = Equations(family, rail, 1, copies, region)
-            for equations in (onset, simple) if sheets > 1 else (simple,):
+            # At a branch point, each neutral point before the onset solves the simple equations.
+            for equations in [onset] * (sheets > 1) + [simple] * (sheets == 1 or not branches):
                 equations.gauge = Gauge(record.function, sorting.options.growth)
                 yield equations
             return
