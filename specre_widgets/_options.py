@@ -157,11 +157,6 @@ def _numbers(value: object) -> Complex | None:
     )
 
 
-def _is_finite_real(value: Any) -> bool:
-    is_real = isinstance(value, numbers.Real) and not isinstance(value, bool)
-    return is_real and abs(value) < np.inf
-
-
 def as_polyline(name: str, points: object, least: int) -> Complex:
     line = _numbers(points)
     if line is None or line.ndim != 1 or len(line) < least:
@@ -187,21 +182,10 @@ def _cuts(cuts: object) -> tuple[Complex, ...]:
     )
 
 
-def as_tolerance(tolerance: Any) -> float | None:
-    if tolerance is None:
-        return None
-    if not _is_finite_real(tolerance) or tolerance <= 0:
-        raise InputError(
-            f"tolerance={tolerance!r} is not an error that can be met. Give a finite number above "
-            "zero, in the units of the eigenvalues, such as 1e-8; or leave it out."
-        )
-    return float(tolerance)
-
-
-def _gap(gap: Any) -> float | None:
+def _gap(gap: object) -> float | None:
     if gap is None:
         return None
-    if not _is_finite_real(gap) or gap < 0:
+    if isinstance(gap, bool) or not isinstance(gap, numbers.Real) or not 0 <= float(gap) < np.inf:
         raise InputError(
             f"gap={gap!r} is not a width. Give a finite number, zero or more, in the units of "
             "the eigenvalues: avoided crossings narrower than that are passed as crossings."

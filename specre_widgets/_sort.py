@@ -14,7 +14,7 @@ from ._grid import as_alpha
 from ._labels import check_labels
 from ._limits import Limits, as_limits
 from ._modemap import ModeMap
-from ._options import Join, Options, Rank, as_tolerance, refuse_unknown
+from ._options import Join, Options, Rank, refuse_unknown
 from ._solve import solve
 from ._sorting import Sorting
 from ._sources import with_shapes
@@ -124,7 +124,6 @@ def sort(
     if growth is not None:
         options = replace(options, growth=growth)
     check_labels(labels)
-    tolerance = as_tolerance(tolerance)
     if progress is not None and not callable(progress):
         raise InputError(
             f"progress={progress!r} is not a function. Pass one that takes (done, total), "
@@ -155,6 +154,7 @@ def sort(
         vectors=vectors,
         target=target,
         margin=margin,
+        tolerance=tolerance,
         executor=executor,
         cache=cache,
         limits=limits,
