@@ -1,17 +1,27 @@
 """The user's own names for the axes, the modes and places on a path."""
 
 import numbers
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from ._errors import InputError
+from ._errors import InputError, LimitError
 from ._options import choose
 from ._types import Array, Index
 
 KEYS = ("alpha", "omega", "modes", "ticks")
+
+LONGEST = 1000
+"""Characters in a label. No figure has room for more, and laying them out would take minutes."""
+
+_UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]\s*$")
+_TURNING = re.compile(
+    r"[kmg]?hz|[rc]p[ms]|(?:rad|revs?|r|u|1)(?: ?/ ?(?:s|sec|min))|(?:rad )?(?:s|min)(?:⁻¹|\^?-1)"
+)
+_NO_UNIT = ("", "-", "1")
 
 
 @dataclass(frozen=True)
@@ -25,6 +35,19 @@ class Labels:
     pins: Mapping[tuple[int, int], str] = field(default_factory=dict)
     """A mode's name is pinned to one (flat point, slot) of its curve, so that it outlives any
     renumbering. Where two pins come to lie on one curve, the later one holds."""
+    frequency: str | None = None
+    damping: str | None = None
+    """The convention of the file, as `read` takes it, where the values were made from it."""
+
+    @property
+    def unit(self) -> str | None:
+        """The unit in which the file gave frequencies: "Hz" or "rad/s"."""
+        return self.frequency and self.frequency.removeprefix("natural ")
+
+    @property
+    def is_rotation(self) -> bool | None:
+        """Whether alpha is a speed of rotation; None if its label does not tell."""
+        return is_rotation(self.alpha or "")
 
     def names(self, slots: Index) -> list[str | None]:
         """The name of each mode of ``slots`` (rows, columns, modes), if it has one."""
@@ -76,8 +99,27 @@ class Labels:
         return pins
 
 
-def check_labels(given: object) -> dict[str, Any]:
-    """The user's labels, with ``modes`` as a dict by number. None takes a label away."""
+def is_rotation(label: str) -> bool | None:
+    """Whether this is the label of a speed of rotation, by its unit or else by its words."""
+    label = shortened(label).casefold()
+    found = _UNIT.search(label)
+    unit = found[1].strip() if found else ""
+    if _TURNING.fullmatch(unit) or re.search(r"(?<![a-z])rpm(?![a-z])", label):
+        return True
+    is_turning = re.search(r"rot|shaft|spin|engine|nominal|rated|ω", f"{label} {unit}")
+    return False if not is_turning and (unit not in _NO_UNIT or "wind" in label) else None
+
+
+def shortened(text: str) -> str:
+    """A label as it can be drawn. Only a saved result may hold one that is too long."""
+    return text if len(text) <= LONGEST else f"{text[: LONGEST - 1]}…"
+
+
+def check_labels(given: object, *, stored: bool = False) -> dict[str, Any]:
+    """The user's labels, with ``modes`` as a dict by number. None takes a label away.
+
+    Those that are ``stored`` in a saved result may have any length.
+    """
     if given is None:
         return {}
     if not isinstance(given, Mapping):
@@ -92,6 +134,12 @@ def check_labels(given: object) -> dict[str, Any]:
             checked[key] = _text(key, value)
         else:
             checked[key] = {} if value is None else (_modes if key == "modes" else _ticks)(value)
+        texts = checked[key].values() if isinstance(checked[key], dict) else [checked[key]]
+        if not stored and (length := max(map(len, filter(None, texts)), default=0)) > LONGEST:
+            raise LimitError(
+                f"labels[{key!r}] holds a text of {length:,} characters, and the limit is "
+                f"{LONGEST:,}. Shorten it."
+            )
     return checked
 
 

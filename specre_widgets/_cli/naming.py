@@ -4,12 +4,13 @@ import argparse
 import cmath
 from typing import Any
 
+from .._growth import GROWTHS
 from .reading import number
 
 
 def add_naming_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("names", "These are laid over those of the file.").add_argument
-    add("--growth", choices=("imag", "real"), help="the part that is the growth rate (imag)")
+    add("--growth", choices=GROWTHS, help="the growth rate: Im, Re or, for abs, log|omega| (imag)")
     add(
         "--label",
         "--labels",

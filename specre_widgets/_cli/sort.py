@@ -14,7 +14,7 @@ from typing import Any
 
 from .. import _io
 from .._errors import InputError
-from .._io import atomic, export
+from .._io import atomic, export, spreadsheets
 from .._load import load
 from .._modemap import ModeMap, sorting_of
 from .._options import METHODS, RANKS, STENCILS, SWEEPS, Join
@@ -32,7 +32,9 @@ from .reading import (
 from .summary import summary
 
 _WRITERS: dict[str, Callable[[ModeMap, Path, bool], object]] = {
-    ".csv": lambda result, path, names: export.write_csv(sorting_of(result), path, names=names),
+    ".csv": lambda result, path, names: spreadsheets.write_csv(
+        sorting_of(result), path, names=names
+    ),
     ".mat": lambda result, path, _: export.write_mat(sorting_of(result), path),
     ".npz": lambda result, path, _: result.save(path),
     ".html": lambda result, path, _: result.save_html(path),

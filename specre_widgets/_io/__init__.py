@@ -8,6 +8,7 @@ from .record import Reading
 from .request import Request
 from .saving import save
 from .sources import describe
+from .spreadsheets import save_table
 
 __all__ = [
     "Reading",
@@ -18,6 +19,7 @@ __all__ = [
     "read",
     "read_whole",
     "save",
+    "save_table",
     "to_pandas",
     "to_xarray",
 ]

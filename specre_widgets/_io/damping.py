@@ -15,15 +15,30 @@ LABEL = "λ (1/s)"
 FREQUENCIES = {"Hz": 2 * np.pi, "rad/s": 1.0, "natural Hz": 2 * np.pi, "natural rad/s": 1.0}
 """Radians a second in each unit. Unless it is called natural, a frequency is the damped one."""
 
-DAMPINGS: dict[str, Callable[[Real], Real]] = {
-    "ratio": lambda ratio: ratio,
-    "percent": lambda percent: percent / 100,
-    "decrement": lambda delta: delta / np.hypot(2 * np.pi, delta),  # δ = −2π Re λ / Im λ
-    "Q": lambda quality: 1 / (2 * quality),
-    "g": lambda g: -g / np.hypot(2, g),  # of flutter tables: g = 2 Re λ / Im λ
-}
-"""The damping ratio ζ = −Re λ / |λ| from each measure."""
 
+class Measure(NamedTuple):
+    """Of damping."""
+
+    title: str
+    to_ratio: Callable[[Real], Real]
+    """To the damping ratio ζ = −Re λ / |λ|."""
+    of: Callable[[Complex], Real]
+    """From λ."""
+
+
+DAMPINGS = {
+    "ratio": Measure("damping ratio", lambda ratio: ratio, lambda z: -z.real / abs(z)),
+    "percent": Measure("damping (%)", lambda share: share / 100, lambda z: -100 * z.real / abs(z)),
+    "decrement": Measure(
+        "logarithmic decrement",
+        lambda delta: delta / np.hypot(2 * np.pi, delta),
+        lambda z: -2 * np.pi * z.real / abs(z.imag),
+    ),
+    "Q": Measure("quality factor", lambda q: 1 / (2 * q), lambda z: -abs(z) / (2 * z.real)),
+    "g": Measure("damping g", lambda g: -g / np.hypot(2, g), lambda z: 2 * z.real / abs(z.imag)),
+}
+
+_DIGITS = 12  # that are left of a file's numbers, after the way to λ and back
 _THREE_DIGITS = 2e-3
 _SPELLINGS = {"%": "percent", "per cent": "percent", "logarithmic decrement": "decrement"}
 _HINTS = {
@@ -48,7 +63,7 @@ class Convention(NamedTuple):
         """``more``: further numbers of the same shape, which are used if they prove to be Re λ."""
         omega = FREQUENCIES[self.frequency] * frequency
         with np.errstate(all="ignore"):
-            zeta = DAMPINGS[self.damping](damping)
+            zeta = DAMPINGS[self.damping].to_ratio(damping)
             root = np.sqrt(np.abs(1 - zeta**2))
             if self.frequency.startswith("natural"):  # if overdamped, the slower of the two roots
                 is_over = np.abs(zeta) > 1
@@ -67,6 +82,22 @@ class Convention(NamedTuple):
         found = np.where(np.isfinite(growth + omega), growth, np.nan).astype(complex)
         found.imag = np.where(np.isnan(found), np.nan, omega)
         return found
+
+    def columns(self, mode: str, values: Complex) -> dict[str, Real]:
+        """The way back from `eigenvalues`, with a title for each of the two columns."""
+        natural, _, unit = self.frequency.rpartition(" ")
+        omega = np.copysign(np.abs(values), values.imag + 0.0) if natural else values.imag
+        measure = DAMPINGS[self.damping]
+        with np.errstate(all="ignore"):
+            found = {
+                f"{natural} frequency ({unit})".lstrip(): omega / FREQUENCIES[unit],
+                measure.title: measure.of(values),
+            }
+        rounded = np.vectorize(lambda x: float(f"{x:.{_DIGITS}g}") + 0.0, otypes=[float])
+        return {
+            f"{mode} {title}": np.where(np.isnan(values), np.nan, rounded(numbers))
+            for title, numbers in found.items()
+        }
 
     def _refuse_impossible(self, damping: Real, name: str) -> None:
         if len(damping):

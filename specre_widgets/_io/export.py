@@ -1,85 +1,24 @@
-"""A result for other programs: CSV, MATLAB, pandas and xarray."""
+"""A result for other programs: MATLAB, pandas and xarray."""
 
 from __future__ import annotations
 
-import csv
-import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._sorting import Sorting
 from .._types import Array
 from .containers import extra
-from .labels import clean, split_unit
+from .labels import split_unit
 from .reading import MAT_MARKER
+from .spreadsheets import as_text
 from .tables.points import is_rectangular
 
 if TYPE_CHECKING:
     import pandas
     import xarray
-
-
-def write_csv(result: Sorting, path: Path, *, names: bool = False) -> None:
-    """One row for each point. The user's text enters only with ``names``, and only the header."""
-    alpha = result.alpha
-    across, modes = _titles(result, names)
-    columns: dict[str, Array] = {}
-    is_monotonic = alpha.ndim == 1 and abs(np.sign(np.diff(alpha.real)).sum()) == len(alpha) - 1
-    if not (is_monotonic or is_rectangular(alpha)):  # alpha alone would not place the points
-        places = np.indices(np.atleast_2d(alpha).shape)
-        columns["row"], columns["column"] = places[0], places[1]
-    if np.iscomplexobj(alpha):
-        columns[across.format("_re")], columns[across.format("_im")] = alpha.real, alpha.imag
-    else:
-        columns[across.format("")] = alpha
-    for mode, title in enumerate(modes):
-        values = result.values[..., mode]
-        columns[title.format("_re")] = values.real
-        columns[title.format("_im")] = np.where(np.isnan(values), np.nan, values.imag)
-    for mode in range(len(modes)):
-        columns[f"uncertain{mode}"] = result.uncertain[..., mode].astype(np.uint8)
-    flat = [column.ravel() for column in columns.values()]
-    block = max(1, 100_000 // len(flat))
-    # A spreadsheet takes a file for UTF-8 only if it begins with the byte-order mark.
-    encoding = "ascii" if all(map(str.isascii, columns)) else "utf-8-sig"
-    with path.open("w", encoding=encoding, newline="") as file:
-        csv.writer(file, lineterminator="\n").writerow(columns)
-        for first in range(0, alpha.size, block):
-            for row in zip(*(c[first : first + block].tolist() for c in flat), strict=True):
-                file.write(",".join(map(repr, row)).replace("nan", "NaN") + "\n")
-
-
-class _Title(NamedTuple):
-    stem: str
-    unit: str = ""
-
-    def format(self, part: str) -> str:
-        return as_text(f"{self.stem}{part} {self.unit}".rstrip())
-
-
-def _titles(result: Sorting, names: bool) -> tuple[_Title, list[_Title]]:
-    """Those of alpha and of each mode, no two alike."""
-    named = result.labels if names else {}
-    across = _Title(*split_unit(named.get("alpha") or "alpha"))
-    quantity, unit = split_unit(named.get("omega") or "omega")
-    given = dict(enumerate(named.get("modes", ())))
-    stems = [clean(given.get(k) or f"{quantity}{k}") for k in range(result.values.shape[-1])]
-    if across.stem in ("row", "column") or across.stem.startswith("uncertain"):
-        across = across._replace(stem=f"alpha {across.stem}")
-    if len({across.stem, *stems}) <= len(stems):
-        stems = [f"{stem} #{k}" for k, stem in enumerate(stems)]
-    return across, [_Title(stem, unit) for stem in stems]
-
-
-def as_text(name: str) -> str:
-    """A spreadsheet runs a cell that begins like a formula, and shows one behind an apostrophe.
-
-    It may also split a line at semicolons, whatever the quotes say, and so begin a cell there.
-    """
-    return re.sub(r"(^|;)(?=[\s\"]*[-+=@])", r"\1'", clean(name))
 
 
 def write_mat(result: Sorting, path: Path) -> None:

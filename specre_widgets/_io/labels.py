@@ -75,9 +75,17 @@ def of_values(titles: Sequence[str]) -> tuple[str | None, tuple[str | None, ...]
     return label(f"{stem} {unit}"), ()
 
 
-def unless_numbers(called: Sequence[str]) -> tuple[str | None, ...]:
+def numbers_of(titles: Sequence[str]) -> tuple[str, ...]:
+    """The file's own numbers of the modes, if each title has one of its own."""
+    found = [re.findall(r"\d+", split_unit(title)[0]) for title in titles]
+    numbers = tuple(run[0].lstrip("0") or "0" for run in found if len(run) == 1)
+    is_ours = numbers == tuple(map(str, range(len(titles))))
+    return numbers if len(set(numbers)) == len(titles) and not is_ours else ()
+
+
+def unless_numbers(called: Sequence[str], first: int = 0) -> tuple[str | None, ...]:
     """The names in our own exports, where a mode without one has its number."""
-    return tuple(None if name.isdecimal() else name for name in called)
+    return tuple(None if name == str(k) else name for k, name in enumerate(called, first))
 
 
 def gathered(

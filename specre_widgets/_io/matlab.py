@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import scipy.io
 
+from .._growth import GROWTHS
 from .._limits import Limits, check_limit
 from .._types import Array
 from . import labels, names
@@ -51,8 +52,8 @@ def with_our_names(reading: Reading, path: Path) -> Reading:
     return replace(
         reading,
         labels=labels.gathered(alpha, omega, ticks),
-        names=labels.unless_numbers(modes),
-        growth="real" if str(stored.get("growth")) == "real" else None,
+        names=labels.unless_numbers(modes, first=1),
+        growth=next((name for name in GROWTHS if name == str(stored.get("growth"))), None),
     )
 
 
