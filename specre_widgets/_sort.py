@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ._errors import InputError
 from ._grid import as_alpha
-from ._labels import check_labels
+from ._labels import Labels, check_labels
 from ._limits import Limits, as_limits
 from ._modemap import ModeMap
 from ._options import Join, Options, Rank, refuse_unknown
@@ -162,6 +162,8 @@ def sort(
     )
     sorting = Sorting.of(Surface(spectrum, options), options)
     if reading is not None:
+        frequency, damping = reading.convention or (None, None)
+        sorting = sorting.knowing(labelling=Labels(frequency=frequency, damping=damping))
         sorting = sorting.labelled(reading.labels).with_slot_names(reading.names)
     return ModeMap(sorting.labelled(labels))
 

@@ -23,6 +23,7 @@ from .._surface import Surface
 from .._types import Array, Complex, Index
 from .archive import Archive
 from .containers import as_path
+from .damping import as_convention
 
 
 def load_sorting(path: str | os.PathLike[str], limits: Limits | None = None) -> Sorting:
@@ -145,7 +146,9 @@ def _labels(stored: dict[str, Any], points: int, slots: int) -> Labels:
     for (point, slot), name in pins.items():
         if not (0 <= point < points and 0 <= slot < slots and isinstance(name, str)):
             raise ValueError("a mode's name is out of place")
-    return Labels(**check_labels(given), pins=pins)
+    frequency, damping = as_convention(*stored.get("convention", (None, None))) or (None, None)
+    named = check_labels(given, stored=True)
+    return Labels(**named, pins=pins, frequency=frequency, damping=damping)
 
 
 def _reason(entry: dict[str, Any]) -> Reason:

@@ -30,6 +30,10 @@ class Reading:
     """Of the slots, where they are names of modes and not mere numbers."""
     growth: str | None = None
     """Where the way that the values were formed fixes it."""
+    convention: tuple[str, str] | None = None
+    """Of the frequency and the damping that they were formed from, as `read` takes it."""
+    axes: tuple[str, ...] = ()
+    """The titles of the columns or coordinates that alpha comes from: two for Re and Im."""
     account: str = ""
     """One line for a person: what was taken for alpha and for the values, and what was skipped."""
 

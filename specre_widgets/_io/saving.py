@@ -59,6 +59,7 @@ def _header(result: Sorting) -> dict[str, Any]:
             "omega": labels.omega,
             "ticks": [[_pairs(at), name] for at, name in labels.ticks.items()],
             "modes": [[point, slot, name] for (point, slot), name in labels.pins.items()],
+            **({"convention": [labels.frequency, labels.damping]} if labels.frequency else {}),
         },
         "start_point": int(np.ravel_multi_index(result.start_index, result.slots.shape[:2])),
         "complete": bool(spectrum.complete),
