@@ -3,11 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from .._errors import format_number
-from .._match.links import follow, invert
+from .._match.links import components, follow, invert
 from .._match.matching import Matching, Reason
 from .._match.noise import Scales
 from .._match.rivals import Rivals
@@ -169,9 +167,7 @@ class FlaggedSteps:
             return np.where((key[found] == wanted) & (mode >= 0), found, step)
 
         def connect(*others: Index) -> Index:
-            ends = np.tile(step, len(others)), np.concatenate(others)
-            graph = coo_array((np.ones(len(ends[0])), ends), (len(step),) * 2)
-            return np.asarray(connected_components(graph, directed=False)[1])
+            return components(len(step), np.tile(step, len(others)), np.concatenate(others))
 
         copy, across = find(self.head, self.copy), find(self.head, self.rival)
         tangled = np.isin(self.reason, [Reason.MIXED, Reason.UNKNOWN])

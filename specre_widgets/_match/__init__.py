@@ -7,9 +7,9 @@ lay out   `noise` measures the sizes; `lines` lays the grid out as a `chain`; `c
 guess     `nearest` links by least motion; `screen` finds the few edges that need more
 judge     `verify` applies the one `rule` to three kinds of evidence: `pairs` (with `nodes` and
           `model`), `shapes` (with `overlap`), and `strangers` (with `smooth` and `series`)
-mend      `march` guesses again; `refine` has `solves` ask the function or the `interpolated` stack
+mend      `march` guesses again; `refine` adds `eigenpairs`, solved or `interpolated`
 pass      `veering` and `knots`, for ``gap=`` and ``follow="shape"``
-conclude  `loose`, `touching` and `stencil` have the last word; the result is a `matching`
+conclude  `conclude`, `touching` and `stencil` have the last word; the result is a `matching`
 ========  =====================================================================================
 
 The words used throughout:

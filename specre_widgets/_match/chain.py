@@ -18,8 +18,8 @@ class Fit(IntEnum):
     UNASKED = 0
     ABSENT = 1
     UNCLEAR = 2
-    MATED = 3
-    """The shape mixes strongly with one other, its *mate*, and is clear of all the rest."""
+    COUPLED = 3
+    """The shape mixes strongly with one other, its partner, and is clear of all the rest."""
     CLEAR = 4
 
 
@@ -31,7 +31,7 @@ _PER_LINK: dict[str, Any] = {
     "repeated": bool,
     "spent": bool,
     "fit": np.uint8,
-    "mate": np.int32,
+    "partner": np.int32,
     "shape_gap": np.float32,
     "shape_change": np.float32,
 }
@@ -72,7 +72,7 @@ class Chain(LinkTable):
 
     # What the shapes say of it. They are not kept, since they take n times the memory.
     fit: Array
-    mate: Array
+    partner: Array
     shape_gap: Array
     """The widest gap that they allow between this mode and one that it passes."""
     shape_change: Array
@@ -85,7 +85,7 @@ class Chain(LinkTable):
         self.live: Mask = np.append(live, False)
         """The edges that are steps of a line. No stencil reaches over the others."""
         self.point: Index = np.arange(len(alpha) + 1)
-        """The flat index of each node's point. Later solves are numbered from ``points`` on."""
+        """The flat index of each node's point. It is ``points`` for a node between them."""
         self.points = len(alpha)
         self.first: Index = np.arange(len(alpha))
         """Where the nodes that the chain began with are now."""
@@ -93,8 +93,10 @@ class Chain(LinkTable):
         """On an analytic grid: the node for the same point in the line across this one."""
         self.share: Real = np.ones(len(alpha) + 1)
         """The part of a step between given points that each edge spans."""
-        self.blur: Real = np.zeros(len(alpha) + 1)
-        """The error of the values at each node that comes from an interpolated matrix."""
+        self.error: Real = np.zeros(len(alpha) + 1)
+        """The error of the values at each node that an approximate solve has added."""
+        self.failures: Index = np.zeros(len(alpha) + 1, np.intp)
+        """How often the source has failed within each edge."""
         self.divisible = False
         """Whether the source is a function, which can be solved between the nodes."""
         self.measured: tuple[Complex, Real] | None = None
@@ -166,10 +168,10 @@ class Chain(LinkTable):
         return twin_gap(0, values, np.maximum(self.noise(values), self.scales.tiny / 2))
 
     def clear(self, edges: Index) -> Mask:
-        """The links that the shapes accept, but for a choice between mates."""
-        return np.asarray(self.fit[edges, :-1] >= Fit.MATED)
+        """The links that the shapes accept, but for a choice between partners."""
+        return np.asarray(self.fit[edges, :-1] >= Fit.COUPLED)
 
-    def vouched(self, edges: Index) -> Mask:
+    def settled_by_shape(self, edges: Index) -> Mask:
         """The links that the shapes settle against every other mode, hidden gaps included."""
         clear: Mask = self.fit[edges, :-1] == Fit.CLEAR
         if clear.any():
@@ -184,7 +186,7 @@ class Chain(LinkTable):
         twin.ahead, twin.back = twin.to
         return twin
 
-    def insert(self, edges: Index, alpha: Complex, values: Complex, point: Index) -> Index:
+    def insert(self, edges: Index, alpha: Complex, values: Complex, point: Index | int) -> Index:
         """Split each of ``edges`` (ascending) at a new node. Returns where the old nodes are now.
 
         The two halves have no links yet.
@@ -221,7 +223,7 @@ class Chain(LinkTable):
         )
         self.alpha, self.live = self.alpha[source], self.live[source]
         self.point, self.share = self.point[source], self.share[source]
-        self.blur = np.insert(self.blur, edges + 1, 0)
+        self.error, self.failures = np.insert(self.error, edges + 1, 0), self.failures[source]
         self.alpha[tail + 1], self.point[tail + 1] = alpha, point
         self.share[tail] *= part
         self.share[tail + 1] *= 1 - part

@@ -11,6 +11,7 @@ import numpy as np
 from .._progress import pulse
 from .._solve.eigen import Eigen
 from .._solve.problem import Batch, Form
+from .._solve.sampler import Samples
 from .._solve.solver import Solver
 from .._solve.spectrum import Spectrum
 from .._types import Array, Complex, Index, Real
@@ -20,6 +21,7 @@ from .series import cut, newton_terms
 from .table import blocks, ratio
 
 _NODES = 12  # of the line, nearest to the step; more would only magnify rounding at its ends
+_KEPT_BYTES = 1 << 25  # of the vectors found between the points, the latest first
 _NEAREST_FIRST = np.array([(k + 1) // 2 if k % 2 else -k // 2 for k in range(2 * _NODES - 2)])
 
 
@@ -31,11 +33,12 @@ class Interpolated:
         self._alpha, self._point = chain.alpha, chain.point
         self._line = np.append(0, np.cumsum(~chain.live[:-1]))
         self._error = np.full(len(chain), np.nan)
+        self._kept: dict[tuple[int, complex], tuple[Complex, Real, Array]] = {}
 
     @staticmethod
     def suits(spectrum: Spectrum) -> bool:
         """Whether there is no function, and the spectrum with its shapes determines the matrix."""
-        return spectrum.probe is None and spectrum.vector_size == spectrum.values.shape[-1]
+        return spectrum.sampler is None and spectrum.vector_size == spectrum.values.shape[-1]
 
     def error(self, step: Index) -> Real:
         """The norm of the error in the middle of each step; infinite if nothing is known."""
@@ -45,7 +48,27 @@ class Interpolated:
             self._error[new[part]] = self._series(new[part], middle)[1]
         return np.asarray(self._error[step])
 
-    def eigen_at(self, step: Index, alpha: Complex, shaped: bool) -> Eigen:
+    def at(self, step: Index, alpha: Complex, shaped: bool) -> Samples:
+        """The spectra at points within these steps. Only with the shapes are the errors known."""
+        failed = np.zeros(len(step), bool)
+        if not shaped:
+            return Samples(
+                self._solve(step, alpha, False)[0], np.zeros((len(step), self._n)), failed
+            )
+        keys = list(zip(step.tolist(), alpha.tolist(), strict=True))
+        if new := [k for k, key in enumerate(keys) if key not in self._kept]:
+            values, vectors = self._solve(step[new], alpha[new], True)
+            assert vectors is not None
+            # To first order, each value is off by its condition number times the matrix's error.
+            errors = np.linalg.norm(left_inverse(vectors), axis=2) * self.error(step[new])[:, None]
+            for k, *found in zip(new, values, errors, vectors, strict=True):
+                self._kept[keys[k]] = found[0], found[1], found[2].copy()
+        values, errors, vectors = map(np.array, zip(*(self._kept[k] for k in keys), strict=True))
+        for key in list(self._kept)[: -max(_KEPT_BYTES // (16 * self._n**2), len(keys))]:
+            del self._kept[key]
+        return Samples(values, errors, failed, vectors)
+
+    def _solve(self, step: Index, alpha: Complex, shaped: bool) -> Eigen:
         found = Eigen.absent(len(step), self._n, self._n if shaped else None)
         solver = Solver(Form("matrix", self._n), vectors=shaped)
         for part in blocks(len(step), self._n**2):

@@ -10,12 +10,12 @@ import numpy as np
 
 from .._types import Index, Real
 from .chain import Chain
+from .eigenpairs import Eigenpairs
 from .links import accumulate, complete
 from .matching import Reason
 from .nearest import assign
 from .rivals import closest_approach
 from .rule import MARGIN
-from .solves import Solves
 
 _HALF = 0.5  # a shape that overlaps another by more than this can be no third one's
 
@@ -48,16 +48,18 @@ def find_knots(
     return ((a, b, slots[a, sorted(members)]) for a, b, members in knots if len(members) > 2)
 
 
-def untie(chain: Chain, solves: Solves, first: int, last: int, slots: Index, limit: float) -> None:
+def untie(
+    chain: Chain, source: Eigenpairs, first: int, last: int, slots: Index, limit: float
+) -> None:
     """Relink a knot, where its modes are closest, so that each comes out as it went in."""
     way = [slots]
     for edge in range(first, last):
         way.append(chain.ahead[edge, way[-1]])
     if (way[-1] < 0).any():
         return
-    if solves.size:
+    if source.size:
         ends = np.array([[slots], [way[-1]]])
-        table = solves.overlap(chain, np.array([first]), np.array([last]), ends)[0].table
+        table = source.overlap(chain, np.array([first]), np.array([last]), ends)[0].table
         misfit = np.abs(1 - table[0])
     else:
         misfit = np.nan_to_num(_bends(chain, first, last, slots, way[-1]))
@@ -65,7 +67,7 @@ def untie(chain: Chain, solves: Solves, first: int, last: int, slots: Index, lim
     moved = mode[chosen != mode]
     old, new = misfit[moved, moved], misfit[moved, chosen[moved]]
     if not len(moved) or not (
-        (new < _HALF).all() if solves.size else MARGIN * new.sum() < old.sum()
+        (new < _HALF).all() if source.size else MARGIN * new.sum() < old.sum()
     ):
         return
     w = chain.values[np.arange(first, last + 1)[:, None], way]

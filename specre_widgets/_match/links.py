@@ -28,12 +28,12 @@ def invert(to: Index, width: int | None = None) -> Index:
 
 
 def complete(to: Index) -> Index:
-    """Permutations that agree with these links, the loose ends being paired in order."""
-    loose = to < 0
-    if not loose.any():
+    """Permutations that agree with these links, the unlinked slots being paired in order."""
+    unlinked = to < 0
+    if not unlinked.any():
         return to
     whole = to.copy()
-    whole[loose] = np.nonzero(invert(to) < 0)[-1]
+    whole[unlinked] = np.nonzero(invert(to) < 0)[-1]
     return whole
 
 
@@ -56,6 +56,15 @@ def accumulate(steps: Index) -> Index:
     for edge in range(done, edges):
         slots[:, edge + 1] = held = steps[:, edge].take(rows + held)
     return slots
+
+
+def components(count: int, tails: Index, heads: Index) -> Index:
+    """The connected component of each of ``count`` vertices, in the graph with these edges."""
+    from scipy.sparse import coo_array  # slow to import, and not always needed
+    from scipy.sparse.csgraph import connected_components
+
+    graph = coo_array((np.ones(len(tails), bool), (tails, heads)), (count, count))
+    return np.asarray(connected_components(graph, directed=False)[1])
 
 
 def holonomy(matching: Matching) -> Index:

@@ -1,7 +1,6 @@
 """The first guess at each edge: the one-to-one assignment that moves the eigenvalues least."""
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from .._types import Index, Mask, Real
 from .chain import Chain
@@ -31,6 +30,10 @@ def guess(chain: Chain, edges: Index) -> None:
 def assign(cost: Real) -> Index:
     """The cheapest links for a stack of cost tables. Rows and columns of NaN are left out."""
     to = np.full(cost.shape[:2], -1, np.intp)
+    if not len(cost):
+        return to
+    from scipy.optimize import linear_sum_assignment  # slow to import, and not always needed
+
     known = ~np.isnan(cost)
     whole = np.asarray(known.all(axis=(1, 2)))
     for k, table in enumerate(cost):

@@ -67,8 +67,8 @@ class Nodes:
         self._d, here = w[..., 0] - w[..., 1], w[0, :, 0]
         size = np.maximum(np.abs(here), chain.scales.size)
         self._noise = np.maximum(ROUNDING * size, chain.noise(here))
-        if chain.blur.any():
-            self._noise += chain.blur.take(edge + _LINE[:, None], mode="clip").max(axis=0)
+        if chain.error.any():
+            self._noise += chain.error.take(edge + _LINE[:, None], mode="clip").max(axis=0)
         self._resolution = chain.resolution(here)
         self.copies: Mask = np.fmax.reduce(np.abs(self._d[:4]), axis=0) <= chain.same(here)
 

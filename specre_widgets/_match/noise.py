@@ -115,7 +115,7 @@ def measure(spectrum: Spectrum) -> Scales:
     nonzero = moduli > 1e-12 * size
     least = float(np.median(moduli[nonzero & (nonzero.cumsum(axis=1) <= 3)]))
     floor, share = last_digit(values)
-    exact = spectrum.probe is not None and floor + share * size > _FINE * spread
+    exact = spectrum.sampler is not None and floor + share * size > _FINE * spread
     if exact or ((floor or share) and _exact(every, floor + share * size < _FINE * spread)):
         floor = share = 0.0
     if spectrum.hermitian:  # each is off by a few eps times the norm

@@ -6,46 +6,47 @@ import numpy as np
 
 from .._types import Complex, Index, Mask, Real
 from .chain import Chain, gaps
+from .eigenpairs import Eigenpairs, Spectra
 from .march import SHORT
 from .matching import Reason
 from .nodes import meeting_point
 from .rivals import closest_approach
 from .rule import MARGIN, accepts
-from .solves import Points, Solves
 from .table import pick, ratio, where
 
 _ROUNDS = 60
 _SOLVES_PER_STEP = 200
 _PATIENCE = 12  # rounds after which each new point is checked for noise
+_RETRIES = (0.382, 0.707)  # the shares of an edge to try in turn, where the source has failed on it
 _ULPS = 1e-13  # a shift of alpha that changes the rounding errors, and nothing else
 _NUDGE = 1e-4  # of a step: more than single precision, and too little to show curvature
 
 
-def refine(chain: Chain, solves: Solves, decide: Callable[[Index], None]) -> None:
+def refine(chain: Chain, source: Eigenpairs, decide: Callable[[Index], None]) -> None:
     """Split the edges that hold wanted links in doubt, until ``decide`` has settled them."""
     for done in range(_ROUNDS):
-        edge, slot = _open(chain, solves)
-        if len(edge) and chain.measured is None and _measure_noise(chain, solves, int(edge[0])):
+        edge, slot = _open(chain, source)
+        if len(edge) and chain.measured is None and _measure_noise(chain, source, int(edge[0])):
             decide(chain.around(where(chain.doubt())[0], 0))
-            edge, slot = _open(chain, solves)
+            edge, slot = _open(chain, source)
         if not len(edge):
             return
         edge, slot, share = _aim(chain, edge, slot)
+        share = np.choose(chain.failures[edge], [share, *_RETRIES])
         alpha = chain.alpha[edge] + share * (chain.alpha[edge + 1] - chain.alpha[edge])
-        found = solves.points_at(chain.step_of(edge), alpha)
-        if found is None:
-            return
-        useless = _blurred(chain, found)
+        found = source.between(chain.step_of(edge), alpha, as_nodes=True)
+        chain.failures[edge] += found.failed
+        useless = _within_error(chain, found)
         if done >= _PATIENCE:
-            useless |= _in_noise(chain, solves, edge, slot, alpha, found.values)
+            useless |= _in_noise(chain, source, edge, slot, alpha, found.values)
         _give_up(chain, edge[useless], slot[useless])
-        if len(at := np.flatnonzero(~useless)):
-            tail = chain.insert(edge[at], alpha[at], found.values[at], found.numbers[at])[edge[at]]
-            chain.blur[tail + 1] = found.blur[at].max(axis=1)
+        if len(at := np.flatnonzero(~useless & ~found.failed)):
+            tail = chain.insert(edge[at], alpha[at], found.values[at], chain.points)[edge[at]]
+            chain.error[tail + 1] = found.errors[at].max(axis=1)
             decide(np.union1d(tail, tail + 1))
 
 
-def _open(chain: Chain, solves: Solves) -> tuple[Index, Index]:
+def _open(chain: Chain, source: Eigenpairs) -> tuple[Index, Index]:
     """Edge and slot of the links that another solve could still settle."""
     _spread_wanted(chain)
     edge, slot = where(chain.reason >= Reason.UNRESOLVED)
@@ -53,13 +54,14 @@ def _open(chain: Chain, solves: Solves) -> tuple[Index, Index]:
     # A mode that stands still is refined for the sake of its rivals.
     keep = (chain.wanted[edge, slot] | chain.wanted[edge, rival]) & chain.live[edge]
     keep &= ~chain.spent[edge, slot] & (reason != Reason.BRANCH_POINT)
+    keep &= chain.failures[edge] <= len(_RETRIES)
     alone = (reason == Reason.KINK) | (reason == Reason.NEWCOMER)
     keep &= ~alone | (chain.share[edge] > SHORT)
     keep &= np.abs(chain.alpha[edge + 1] - chain.alpha[edge]) > _ULPS * np.abs(chain.alpha[edge])
     edge, slot, rival = edge[keep], slot[keep], rival[keep]
     w = chain.track(edge, np.stack([slot, rival], axis=1), 0, 1)[1]
     move = np.fmax.reduce(np.abs(w[1] - w[0]), axis=1)
-    error = solves.error(chain.step_of(edge))
+    error = source.error(chain.step_of(edge))
     keep = move > MARGIN * np.maximum(chain.noise(w[0, :, 0]), error)
     step = np.cumsum(chain.point < chain.points)
     keep &= np.bincount(step)[step[edge]] <= _SOLVES_PER_STEP
@@ -104,14 +106,14 @@ def _aim(chain: Chain, edge: Index, slot: Index) -> tuple[Index, Index, Real]:
     return edge[best], slot[best], np.nan_to_num(share, nan=0.5)
 
 
-def _measure_noise(chain: Chain, solves: Solves, edge: int) -> bool:
+def _measure_noise(chain: Chain, source: Eigenpairs, edge: int) -> bool:
     """Find the source's noise from three solves close together. Returns whether it matters."""
     share = np.exp(-1) + _NUDGE * np.array([0, -1, 1])  # a place at which no modes are made to meet
     alpha = chain.alpha[edge] + share * (chain.alpha[edge + 1] - chain.alpha[edge])
-    found = solves.values_at(chain.step_of(np.full(3, edge)), alpha)
-    middle = np.zeros(0, complex) if found is None else found[0][~np.isnan(found[0])]
+    found, _, failed = source.between(chain.step_of(np.full(3, edge)), alpha)
+    middle = found[0][~np.isnan(found[0])]
     chain.measured = np.zeros(1, complex), np.zeros(1)
-    if found is None or not len(middle):
+    if failed.any() or not len(middle):
         return False
     sides = [side[np.fmin(np.abs(middle[:, None] - side), np.inf).argmin(1)] for side in found[1:]]
     noise = np.nan_to_num(np.abs(sides[0] + sides[1] - 2 * middle))
@@ -126,27 +128,27 @@ def _measure_noise(chain: Chain, solves: Solves, edge: int) -> bool:
 
 
 def _in_noise(
-    chain: Chain, solves: Solves, edge: Index, slot: Index, alpha: Complex, values: Complex
+    chain: Chain, source: Eigenpairs, edge: Index, slot: Index, alpha: Complex, values: Complex
 ) -> Mask:
     """The new points at which a second solve shows the modes in question to be lost in noise."""
     z, w = chain.track(edge, slot[:, None], 0, 1)
     shift = _ULPS * np.sign(z[1] - z[0]) * (np.abs(alpha) + np.abs(z[1] - z[0]))
-    again = solves.values_at(chain.step_of(edge), alpha + shift) if values.shape[1] > 1 else None
-    if again is None or not again.shape[1]:
+    if values.shape[1] < 2:
         return np.zeros(len(edge), bool)
+    again = source.between(chain.step_of(edge), alpha + shift).values
     expected = w[0] + (w[1] - w[0]) * np.abs((alpha - z[0]) / (z[1] - z[0]))[:, None]
     near = np.take_along_axis(values, np.argsort(np.abs(values - expected))[:, :2], axis=1)
     noise = np.fmin.reduce(np.abs(again - near[:, :1]), axis=1)
     return np.asarray(MARGIN**2 * noise > np.abs(near[:, 0] - near[:, 1]))
 
 
-def _blurred(chain: Chain, found: Points) -> Mask:
-    """The new points at which the error of an interpolated matrix may be what parts two modes."""
-    if not found.blur.any():
-        return np.zeros(len(found.blur), bool)
+def _within_error(chain: Chain, found: Spectra) -> Mask:
+    """The new points at which the error of an approximate solve may be what parts two modes."""
+    if not found.errors.any():
+        return np.zeros(len(found.errors), bool)
     gap = gaps(found.values)
-    blurred = MARGIN * found.blur > np.maximum(gap, chain.resolution(found.values))
-    return np.asarray((blurred & (gap > chain.scales.tiny)).any(axis=1))
+    vague = MARGIN * found.errors > np.maximum(gap, chain.resolution(found.values))
+    return np.asarray((vague & (gap > chain.scales.tiny)).any(axis=1))
 
 
 def _give_up(chain: Chain, edge: Index, slot: Index) -> None:

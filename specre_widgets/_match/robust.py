@@ -8,9 +8,10 @@ from .._solve.spectrum import Spectrum
 from .._types import Index, Mask
 from .analytic import breaks_cauchy_riemann
 from .chain import Fit
+from .conclude import conclude
 from .corners import find_corners
+from .eigenpairs import Eigenpairs
 from .lines import Lines
-from .loose import conclude
 from .march import march, polish
 from .matching import Matching, Reason
 from .nearest import guess
@@ -18,7 +19,6 @@ from .noise import Scales, measure
 from .refine import refine
 from .screen import eventful
 from .shapes import consult, end_replaced, reshaped
-from .solves import Solves
 from .table import where
 from .touching import close_round_cones, close_round_meetings
 from .veering import pass_veerings
@@ -48,12 +48,12 @@ class Matcher:
     ) -> None:
         self._lines = lines = Lines(spectrum, scales)
         self._chain = chain = lines.chain
-        self._solves = solves = Solves(spectrum, chain, lines.slot)
-        chain.divisible = solves.has_function
+        self._source = source = Eigenpairs(spectrum, chain, lines.slot)
+        chain.divisible = spectrum.sampler is not None
         # As many shapes as they have entries span everything, so that none can look new.
-        self._may_be_new = solves.size not in (0, chain.n) and not scales.complete
+        self._may_be_new = source.size not in (0, chain.n) and not scales.complete
         # Without solves to save, every mode may as well have the best links.
-        self._wanted = wanted if chain.divisible or (solves.size and not solves.at_hand) else None
+        self._wanted = wanted if chain.divisible or (source.size and not source.at_hand) else None
         if known is not None:
             self._wanted = None
             lines.adopt(known)
@@ -61,11 +61,11 @@ class Matcher:
         if chain.other is not None and breaks_cauchy_riemann(chain):
             chain.other = None
         edges = eventful(chain)
-        if len(lines.values) == 1 and not solves.size and len(nodes := find_corners(chain, edges)):
+        if len(lines.values) == 1 and not source.size and len(nodes := find_corners(chain, edges)):
             lines.turn_corners(nodes)
             edges = eventful(chain)
-        if self._may_be_new and solves.at_hand:
-            edges = np.union1d(edges, chain.around(reshaped(chain, solves), 1))
+        if self._may_be_new and source.at_hand:
+            edges = np.union1d(edges, chain.around(reshaped(chain, source), 1))
         if self._wanted is None:
             lines.want(None)
         self._decide(edges)
@@ -76,7 +76,7 @@ class Matcher:
         for last in reversed(range(_WIDENINGS + 1)):
             chain = self._chain
             if gap or by_shape:
-                chain = pass_veerings(chain, self._solves, gap or 0.0, by_shape)
+                chain = pass_veerings(chain, self._source, gap or 0.0, by_shape)
             matching = self._lines.matching(conclude(chain))
             if not last or self._wanted is None or not self._lines.want(self._wanted(matching)):
                 break
@@ -91,8 +91,7 @@ class Matcher:
         """Spend solves on the wanted links. Returns whether any was needed."""
         chain, count = self._chain, len(self._chain)
         asked = self._ask_shapes()
-        refine(chain, self._solves, self._decide)
-        chain.divisible = self._solves.has_function
+        refine(chain, self._source, self._decide)
         return asked or len(chain) > count
 
     def _decide(self, edges: Index) -> None:
@@ -100,9 +99,9 @@ class Matcher:
         chain = self._chain
         fresh = edges[(chain.ahead[edges] < 0).all(axis=1)]
         guess(chain, fresh)
-        if self._solves.size:
-            known = fresh if len(fresh) or not self._solves.at_hand else edges
-            consult(chain, self._solves, known[chain.fit[known, 0] == Fit.UNASKED])
+        if self._source.size:
+            known = fresh if len(fresh) or not self._source.at_hand else edges
+            consult(chain, self._source, known[chain.fit[known, 0] == Fit.UNASKED])
         beside = chain.around(fresh, 1)
         reason = chain.reason[beside]  # a crossing at a node rests on the links on both sides
         again = ((reason == Reason.CROSSING) | (reason >= Reason.UNRESOLVED)).any(axis=1)
@@ -120,7 +119,7 @@ class Matcher:
     def _ask_shapes(self) -> bool:
         """Work out the shapes where a wanted link is in doubt. Each point costs a second solve."""
         chain = self._chain
-        if not self._solves.size:
+        if not self._source.size:
             return False
         asked = False
         while True:
@@ -132,6 +131,6 @@ class Matcher:
             edges = edges[chain.fit[edges, 0] == Fit.UNASKED]
             if not len(edges):
                 return asked
-            consult(chain, self._solves, edges)
+            consult(chain, self._source, edges)
             self._judge(chain.around(edges, CONTEXT))
             asked = True

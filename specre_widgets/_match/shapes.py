@@ -11,12 +11,12 @@ import numpy as np
 
 from .._types import Array, Complex, Index, Mask, Real
 from .chain import Chain, Fit
+from .eigenpairs import Eigenpairs
 from .links import complete, follow, invert
 from .matching import Reason
 from .nearest import assign
 from .rule import MARGIN, accepts, odds_against, rejects
 from .screen import ROOM, Motion
-from .solves import Solves
 from .table import blocks, pick, ratio
 
 _STILL = 1e-6  # the misfit of shapes that agree to three digits; below it they are the same
@@ -25,24 +25,24 @@ _BATCH = 16  # shapes that cost a solve are asked for in larger blocks, which th
 _HALF = 0.5  # a shape that has changed by more than this is another one
 
 
-def consult(chain: Chain, solves: Solves, edges: Index) -> None:
+def consult(chain: Chain, source: Eigenpairs, edges: Index) -> None:
     """Link these edges by their shapes, and note how well those settle each link."""
-    width = chain.n * max(chain.n, solves.size) // (1 if solves.at_hand else _BATCH)
+    width = chain.n * max(chain.n, source.size) // (1 if source.at_hand else _BATCH)
     for part in blocks(len(edges), width):
-        _Steps(chain, solves, edges[part]).note()
+        _Steps(chain, source, edges[part]).note()
     nodes = np.union1d(edges, edges + 1)
     nodes = nodes[(chain.fit[nodes, 0] > Fit.UNASKED) & (chain.fit[nodes - 1, 0] > Fit.UNASKED)]
     nodes = nodes[(chain.gap[nodes] <= chain.same(chain.values[nodes])).any(axis=1)]
     for part in blocks(len(nodes), width):
-        _link_through(chain, solves, nodes[part])
+        _link_through(chain, source, nodes[part])
 
 
-def reshaped(chain: Chain, solves: Solves) -> Index:
+def reshaped(chain: Chain, source: Eigenpairs) -> Index:
     """The edges on which some mode changes its shape much, however smooth its value is."""
     edges = np.flatnonzero(chain.live)
     found = np.zeros(len(edges), bool)
-    for part in blocks(len(edges), chain.n * solves.size):
-        here, there = (solves.shapes(chain, edges[part] + end) for end in (0, 1))
+    for part in blocks(len(edges), chain.n * source.size):
+        here, there = (source.shapes(chain, edges[part] + end) for end in (0, 1))
         there = np.take_along_axis(there, complete(chain.ahead[edges[part], :-1])[:, None], axis=2)
         change = 1 - np.abs((here.conj() * there).sum(axis=1)) ** 2
         found[part] = (~accepts(change) & here.any(axis=1)).any(axis=1)
@@ -52,12 +52,12 @@ def reshaped(chain: Chain, solves: Solves) -> Index:
 class _Steps:
     """The shapes at both ends of some edges. Tables are ``(edges, n)`` or ``(edges, n, n)``."""
 
-    def __init__(self, chain: Chain, solves: Solves, edges: Index) -> None:
-        self.chain, self.edges, self.size = chain, edges, solves.size
+    def __init__(self, chain: Chain, source: Eigenpairs, edges: Index) -> None:
+        self.chain, self.edges, self.size = chain, edges, source.size
         self.item, self.slot = np.arange(len(edges))[:, None], np.arange(chain.n)
         self.a, self.b = _plain(chain.values[np.stack([edges, edges + 1]), :-1])
         self.same = _equal(chain, self.a), _equal(chain, self.b)
-        self.overlap, self.given = solves.overlap(chain, edges, edges + 1)
+        self.overlap, self.given = source.overlap(chain, edges, edges + 1)
         self.overlap.align(*self.same)
         self.table = self.overlap.table
 
@@ -79,7 +79,7 @@ class _Steps:
         return np.asarray(table.mT[self.item, self.to].mT)
 
     def _link(self, links: Index) -> None:
-        """Adopt these links, and work out their misfits, leaks and mates."""
+        """Adopt these links, and work out their misfits, leaks and partners."""
         item, slot, projected = self.item, self.slot, self.overlap.projected
         self.links, self.to, self.ahead = links, complete(links), follow(self.b, links, np.nan)
         self.copies = self.same[0]
@@ -92,20 +92,20 @@ class _Steps:
             leak[k] = np.minimum.outer(misfit[k], misfit[k]) / _misfit(table[k])
         self.leak = np.maximum(leak, leak.mT)
         self.leak[self.copies | (links < 0)[:, :, None] | (links < 0)[:, None, :]] = 0
-        self.mate = mate = self.leak.argmax(axis=2)
-        self.most = self.leak[item, slot, mate]
+        self.partner = partner = self.leak.argmax(axis=2)
+        self.most = self.leak[item, slot, partner]
         self.misfit = np.maximum(misfit, self.most * projected[:, None])
-        rest = np.abs(1 - own - table[item, slot, mate])
+        rest = np.abs(1 - own - table[item, slot, partner])
         two = accepts(rest) & ~accepts(self.most) & projected[:, None]
-        self.mated = two & follow(two, mate) & (follow(mate, mate) == slot)
+        self.coupled = two & follow(two, partner) & (follow(partner, partner) == slot)
 
     def _fit(self) -> Array:
         others = np.where(self.copies, np.inf, self._by_tail(self.score))
         best = np.fmin(np.fmin.reduce(others, axis=2), np.fmin.reduce(others, axis=1))
         clear = accepts(odds_against(self.misfit, best)) & (self.misfit < _HALF)
         absent = ~(self.given[0] & follow(self.given[1], self.links, False))
-        cases = [absent, self.mated & ~(clear & follow(clear, self.mate)), clear]
-        return np.select(cases, [Fit.ABSENT, Fit.MATED, Fit.CLEAR], Fit.UNCLEAR)
+        cases = [absent, self.coupled & ~(clear & follow(clear, self.partner)), clear]
+        return np.select(cases, [Fit.ABSENT, Fit.COUPLED, Fit.CLEAR], Fit.UNCLEAR)
 
     def _change(self) -> Real:
         """How much of each shape is replaced by something other than the modes in sight."""
@@ -130,15 +130,17 @@ class _Steps:
         return np.where(self.overlap.projected[:, None], MARGIN / 2 * change, MARGIN * quartile)
 
     def _widest_gap(self, fit: Array, unrest: Real) -> Real:
-        """For each mode, the widest gap to one that it passes, whichever way mates are linked."""
-        mate = np.where(fit == Fit.MATED, self.mate, self.slot)
+        """For each mode, the widest gap to one that it passes, however partners are linked."""
+        partner = np.where(fit == Fit.COUPLED, self.partner, self.slot)
         first, gap = self.a[:, :, None] - self.a[:, None, :], np.zeros(self.a.shape)
-        for ahead in (self.ahead, follow(self.ahead, mate))[: 1 + (mate != self.slot).any()]:
+        for ahead in (self.ahead, follow(self.ahead, partner))[: 1 + (partner != self.slot).any()]:
             last = ahead[:, :, None] - ahead[:, None, :]
             k, i, j = np.nonzero((first * last.conj()).real < 0)
             d0, d1 = first[k, i, j], last[k, i, j]
-            leak = np.max([self.leak[k, p, q] for p in (i, mate[k, i]) for q in (j, mate[k, j])], 0)
-            leak[(mate[k, i] == j) | (leak <= np.maximum(unrest[k, i], unrest[k, j]))] = 0
+            leak = np.max(
+                [self.leak[k, p, q] for p in (i, partner[k, i]) for q in (j, partner[k, j])], 0
+            )
+            leak[(partner[k, i] == j) | (leak <= np.maximum(unrest[k, i], unrest[k, j]))] = 0
             np.maximum.at(gap, (k, i), 2 * np.sqrt(leak) * np.abs(d0 * d1) / np.abs(d1 - d0))
         return gap
 
@@ -150,7 +152,7 @@ class _Steps:
             chain.shape_change[links] = change = self._change()
             unrest = self._unrest(change * (change < _HALF))
         chain.relink(self.edges, self.links)
-        chain.fit[links], chain.mate[links] = fit, self.mate
+        chain.fit[links], chain.partner[links] = fit, self.partner
         chain.shape_gap[links] = self._widest_gap(fit, unrest)
 
 
@@ -171,7 +173,7 @@ def _misfit(table: Array) -> Real:
     return np.asarray(np.clip(np.abs(1 - table), _STILL, 1))
 
 
-def _link_through(chain: Chain, solves: Solves, nodes: Index) -> None:
+def _link_through(chain: Chain, source: Eigenpairs, nodes: Index) -> None:
     """Where modes are equal at a node, link them by their shapes before and after it."""
     w = chain.track(nodes, chain.slots(len(nodes)), 1, 1)[1]
     before, here, after = (_equal(chain, values) for values in w)
@@ -182,7 +184,7 @@ def _link_through(chain: Chain, solves: Solves, nodes: Index) -> None:
     if not some.any():
         return
     nodes, here, rivals = nodes[some], here[some], rivals[some]
-    overlap = solves.overlap(chain, nodes - 1, nodes + 1)[0]
+    overlap = source.overlap(chain, nodes - 1, nodes + 1)[0]
     overlap.align(*(_equal(chain, chain.values[nodes + way, :-1]) for way in (-1, 1)))
     item, back, ahead = (
         np.arange(len(nodes))[:, None],
@@ -198,7 +200,7 @@ def _link_through(chain: Chain, solves: Solves, nodes: Index) -> None:
     best = np.where(rivals & (slot != chosen[..., None]), misfit, 1).min(axis=2)
     unclear = rivals.any(axis=2) & ~accepts(odds_against(misfit[item, slot, chosen], best))
     fit, moved = chain.fit[nodes, :-1], chosen != slot
-    unclear |= (fit == Fit.MATED) & (moved | follow(moved, chain.mate[nodes, :-1]))
+    unclear |= (fit == Fit.COUPLED) & (moved | follow(moved, chain.partner[nodes, :-1]))
     chain.fit[nodes, :-1] = np.where(unclear, np.minimum(fit, Fit.UNCLEAR), fit)
 
 

@@ -56,7 +56,7 @@ def _roughness(motion: Motion, row: Index, slot: Index, rim: Mask) -> tuple[Real
     at = np.flatnonzero(odds * MARGIN >= 1)
     if len(at):
         odds[at[_shared(motion, row[at], slot[at], sides[:, at])]] = 0
-    # Two points alone vouch for nothing.
+    # Two points alone prove nothing.
     moves = np.abs(motion.moves[1, row, slot]) > chain.same(motion.values[1, row, slot])
     odds = np.where(np.isnan(odds), moves & (not chain.scales.complete), odds)
     return odds, np.nan_to_num(np.fmax(*prediction.miss()))
@@ -139,7 +139,7 @@ def jumps(chain: Chain, edges: Index) -> Mask:
     return np.asarray(jumped & few[:, None] & chain.doubt(edges) & ~chain.clear(edges))
 
 
-def within_reach_of_loose_ends(motion: Motion) -> Mask:
+def near_births_and_ends(motion: Motion) -> Mask:
     """The links that a mode which begins or ends on the same edge could as well have made.
 
     That mode's own speed counts too, but not against a link that both sides predict sharply.

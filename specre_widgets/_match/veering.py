@@ -12,11 +12,11 @@ import numpy as np
 
 from .._types import Complex, Index, Mask, Real
 from .chain import Chain, Fit
+from .eigenpairs import Eigenpairs
 from .knots import find_knots, strands, untie
 from .matching import Reason
 from .nodes import narrowest
 from .rule import MARGIN, accepts, odds_against
-from .solves import Solves
 from .table import blocks, pick
 
 _FLANK = 3.0  # at this many gaps apart, the shapes of a veering pair are within 10 degrees of pure
@@ -37,7 +37,7 @@ class _Flank(NamedTuple):
     d: Complex
 
 
-def pass_veerings(chain: Chain, solves: Solves, gap: float, by_shape: bool) -> Chain:
+def pass_veerings(chain: Chain, source: Eigenpairs, gap: float, by_shape: bool) -> Chain:
     """A fork of the chain with the veerings narrower than ``gap`` passed, or all ``by_shape``."""
     chain = chain.fork()
     narrow = (chain.hidden < gap) | ((chain.fit == Fit.CLEAR) & by_shape)
@@ -51,13 +51,13 @@ def pass_veerings(chain: Chain, solves: Solves, gap: float, by_shape: bool) -> C
         dips = _Dips(chain, node, pair, limit)
         if not passes:
             knots = list(find_knots(chain, dips.edge, dips.pair, *(f.node for f in dips.flanks)))
-        odds = dips.odds(solves)
+        odds = dips.odds(source)
         dips.settle(accepts(odds))
         if not dips.exchange(odds > 1, done):
             break
         nodes = np.intersect1d(nodes, node[:, None] + np.arange(-1, 2))
     for knot in knots:
-        untie(chain, solves, *knot, limit)
+        untie(chain, source, *knot, limit)
     return chain
 
 
@@ -92,7 +92,7 @@ class _Dips:
         width, share = np.full((2, *edges.shape), np.inf)
         width[linked], share[linked] = narrowest(chain, edges[linked], pairs[linked])
         # Shapes that are mixed at the node put it inside the gap, whatever D makes of the values.
-        mixed = (chain.fit[edges[..., None], pairs] == Fit.MATED).all(axis=2).any(axis=0)
+        mixed = (chain.fit[edges[..., None], pairs] == Fit.COUPLED).all(axis=2).any(axis=0)
         inside = mixed * np.abs(self._apart(node, pair)) / _RISE
         best = width.argmin(axis=0), np.arange(len(node))
         width = np.maximum(width, inside)
@@ -132,23 +132,23 @@ class _Dips:
             found.append(top)
         return found
 
-    def odds(self, solves: Solves) -> Real:
+    def odds(self, source: Eigenpairs) -> Real:
         """The odds that each pair has traded places between its flanks, and should be exchanged."""
         heights = np.abs([flank.d for flank in self.flanks]) / self.width
         deep = heights.min(axis=0) > 1
         if self.limit == np.inf:
-            return self._by_shape(solves, deep)
+            return self._by_shape(source, deep)
         deep &= (heights.min(axis=0) >= _RISE) & (heights.max(axis=0) >= _FLANK)
-        odds = self._by_shape(solves, deep & (solves.size > 0))
+        odds = self._by_shape(source, deep & (source.size > 0))
         return np.where(deep & (odds == 1), self._by_value(), odds)
 
-    def _by_shape(self, solves: Solves, among: Mask) -> Real:
+    def _by_shape(self, source: Eigenpairs, among: Mask) -> Real:
         odds, items = np.ones(len(among)), np.flatnonzero(among)
-        for part in blocks(len(items), self.chain.n * solves.size):
+        for part in blocks(len(items), self.chain.n * source.size):
             at = items[part]
             before, after = (_Flank(f.node[at], f.pair[at], f.d[at]) for f in self.flanks)
             pairs = np.stack([before.pair, after.pair])
-            misfit = np.abs(1 - solves.overlap(self.chain, before.node, after.node, pairs)[0].table)
+            misfit = np.abs(1 - source.overlap(self.chain, before.node, after.node, pairs)[0].table)
             kept, traded = misfit[:, 0, 0] + misfit[:, 1, 1], misfit[:, 0, 1] + misfit[:, 1, 0]
             odds[items[part]] = np.where(
                 np.minimum(kept, traded) < _ONE_OF_TWO, odds_against(kept, traded), 1

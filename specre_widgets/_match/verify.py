@@ -12,7 +12,7 @@ from .rivals import closest_approach
 from .rule import MARGIN, accepts, rejects
 from .screen import Motion
 from .shapes import change_odds
-from .strangers import cut_short, odds_alone, within_reach_of_loose_ends
+from .strangers import cut_short, near_births_and_ends, odds_alone
 from .table import blocks
 
 CONTEXT = 4  # the edges on each side whose verdict a change of links can alter
@@ -51,25 +51,25 @@ def _judge(chain: Chain, edges: Index) -> list[_Swap]:
     """Set the verdicts of these edges: by shapes, then pair by pair, then mode by mode."""
     swaps: list[_Swap] = []
     for part in blocks(len(edges), chain.n):
-        motion, vouched = Motion(chain, edges[part]), chain.vouched(edges[part])
-        _accept_all(motion, vouched)
-        rows, pairs = motion.close_pairs(~vouched)
+        motion, settled = Motion(chain, edges[part]), chain.settled_by_shape(edges[part])
+        _accept_all(motion, settled)
+        rows, pairs = motion.close_pairs(~settled)
         for few in blocks(len(rows), 16):
             swaps += _judge_pairs(motion, rows[few], pairs[few])
-        paired = np.zeros(vouched.shape, bool)
+        paired = np.zeros(settled.shape, bool)
         paired[rows[:, None], pairs] = True
         _judge_alone(motion, paired)
     return swaps
 
 
-def _accept_all(motion: Motion, vouched: Mask) -> None:
+def _accept_all(motion: Motion, settled: Mask) -> None:
     """Begin afresh: every link stands until some evidence speaks against it."""
     chain, edges = motion.chain, motion.edges
     chain.odds[edges] = chain.hidden[edges] = chain.repeated[edges] = 0
     chain.reason[edges], chain.rival[edges, :-1] = Reason.APART, np.arange(chain.n)
-    if vouched.any():
+    if settled.any():
         copies = np.maximum(*motion.gaps) <= chain.same(motion.values[1])
-        cases = [vouched & copies, vouched & motion.crowded]
+        cases = [settled & copies, settled & motion.crowded]
         chain.reason[edges, :-1] = np.select(cases, [Reason.REPEATED, Reason.SHAPE], Reason.APART)
 
 
@@ -79,7 +79,7 @@ def _judge_pairs(motion: Motion, row: Index, pair: Index) -> list[_Swap]:
     first, last = w[..., 0] - w[..., 1]
     verdicts = examine(chain, edge, pair)
     if chain.fit[edge[:, None], pair].any():
-        _heed_mates(chain, edge, pair, first, last, verdicts)
+        _heed_partners(chain, edge, pair, first, last, verdicts)
         _heed_clear_shapes(chain, edge, pair, (first * last.conj()).real < 0, verdicts)
     wrong = rejects(verdicts.odds)
     verdicts.reason[wrong & (verdicts.reason != Reason.MIXED)] = Reason.UNKNOWN
@@ -94,7 +94,7 @@ def _judge_pairs(motion: Motion, row: Index, pair: Index) -> list[_Swap]:
     return [_Swap(*swap) for swap in zip(*columns, strict=True)]
 
 
-def _heed_mates(
+def _heed_partners(
     chain: Chain, edge: Index, pair: Index, first: Complex, last: Complex, verdicts: Verdicts
 ) -> None:
     """Two modes that move along one line, and mix strongly just here, veer and do not cross.
@@ -102,14 +102,16 @@ def _heed_mates(
     Their gap is then about as wide as they are near. If the values rule that out, they disagree.
     """
     link = edge[:, None], pair
-    mates = ((chain.fit[link] == Fit.MATED) & (chain.mate[link] == pair[:, ::-1])).all(axis=1)
+    partners = ((chain.fit[link] == Fit.COUPLED) & (chain.partner[link] == pair[:, ::-1])).all(
+        axis=1
+    )
     beside = (chain.move(direction, edge, pair) for direction in (0, 1))
     calm = np.any(
         [chain.fit[node[:, None], slots] == Fit.CLEAR for node, slots in beside], axis=(0, 2)
     )
     cosine = np.cos(np.angle(first * last.conj()))
     nearest = np.minimum(np.abs(first), np.abs(last))
-    at = mates & calm & (np.abs(cosine) > _IN_LINE) & (verdicts.reason > Reason.NEAR_MISS)
+    at = partners & calm & (np.abs(cosine) > _IN_LINE) & (verdicts.reason > Reason.NEAR_MISS)
     at &= nearest > chain.resolution(chain.values[edge, pair[:, 0]])
     agree = at & (2 * verdicts.hidden >= nearest)
     verdicts.reason[at], verdicts.reason[agree] = Reason.MIXED, Reason.SHAPE
@@ -125,7 +127,7 @@ def _heed_clear_shapes(
     verdicts.reason[(fit > Fit.ABSENT).all(axis=1) & (verdicts.reason == Reason.UNKNOWN)] = (
         Reason.MIXED
     )
-    clear = (fit == Fit.CLEAR) | ((fit == Fit.MATED) & (chain.mate[link] != pair[:, ::-1]))
+    clear = (fit == Fit.CLEAR) | ((fit == Fit.COUPLED) & (chain.partner[link] != pair[:, ::-1]))
     gap = np.where(clear, chain.shape_gap[link], np.inf).min(axis=1)
     gap = np.where(rejects(verdicts.odds), gap, np.minimum(gap, verdicts.hidden))
     hides = passes & (gap >= chain.resolution(chain.values[edge, pair[:, 0]]))
@@ -181,7 +183,7 @@ def _judge_alone(motion: Motion, paired: Mask) -> None:
     chain.odds[edges[row], slot] = np.minimum(odds[row, slot], _WORST)
     if not chain.scales.complete:
         exposed &= accepts(odds) & ~clear
-        near = within_reach_of_loose_ends(motion) | (paired & cut_short(motion))
+        near = near_births_and_ends(motion) | (paired & cut_short(motion))
         row, slot = np.nonzero(exposed & near)
         chain.reason[edges[row], slot], chain.odds[edges[row], slot] = Reason.NEWCOMER, 1
 
@@ -198,7 +200,7 @@ def _exchange(chain: Chain, swaps: list[_Swap]) -> Index:
             if odds < np.inf:  # both edges at a crossing ask for the exchange, and two would cancel
                 used.add((edge - 1, int(chain.back[edge, slot])))
                 used.add((edge + 1, int(chain.ahead[edge, slot])))
-            if chain.fit[edge, slot] != Fit.MATED or chain.mate[edge, slot] != other:
+            if chain.fit[edge, slot] != Fit.COUPLED or chain.partner[edge, slot] != other:
                 chain.fit[edge, slot] = min(chain.fit[edge, slot], Fit.UNCLEAR)
         chain.exchange(edge, i, j)
         changed.append(edge)

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from .._errors import InputError
 from .._match.matching import Links, Matching
+from .._match.nearest import assign
 from .._solve.spectrum import Spectrum
 from .._types import Complex, Index, Real
 
@@ -77,8 +77,8 @@ def _by_cost(values: Complex, vectors: Complex | None, tails: Index, heads: Inde
 def _assign(cost: Real) -> Index:
     """The optimal assignment for each table of a stack."""
     to: Index = cost.argmin(axis=2)
-    for edge in np.flatnonzero((np.sort(to, axis=1) != np.arange(to.shape[1])).any(axis=1)):
-        to[edge] = linear_sum_assignment(cost[edge])[1]
+    disputed = (np.sort(to, axis=1) != np.arange(to.shape[1])).any(axis=1)
+    to[disputed] = assign(cost[disputed])
     return to
 
 

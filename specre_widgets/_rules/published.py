@@ -16,7 +16,7 @@ class Published:
     """The paper's march over one spectrum. It keeps what it can use again from another start."""
 
     def __init__(self, spectrum: Spectrum) -> None:
-        self._probe = spectrum.probe
+        self._sampler = spectrum.sampler
         self._shape = np.atleast_2d(spectrum.alpha).shape
         self._alpha = spectrum.alpha.ravel()
         self._values = spectrum.values.reshape(self._alpha.size, -1)
@@ -73,15 +73,19 @@ class Published:
 
     def _solve_beside(self, alpha: Complex) -> Complex:
         need = "The published rule needs the spectrum one step off the path, at complex alpha"
-        if self._probe is None:
+        if self._sampler is None:
             raise InputError(
                 f"{need}, and samples do not have it. Give a function or a 2-D grid, or use "
                 "method='robust'."
             )
-        try:
-            return self._probe.values_at(alpha)
-        except SourceError as error:
-            raise SourceError(f"{need}; method='robust' stays on the path. {error}") from error
+        # The rule flags nothing, so it cannot go on without a point.
+        fault = self._sampler.fault(alpha[0])
+        if fault is None:
+            found = self._sampler.at(alpha)
+            if not found.failed.any():
+                return found.values
+            fault = self._sampler.fault(alpha[found.failed][0])
+        raise SourceError(f"{need}; method='robust' stays on the path. {fault}") from fault
 
     def _seed(self, order: Index, spine: Index, ahead: Index) -> None:
         """Carry the modes from line to line by the k of each line's first, L-shaped, stencil."""

@@ -42,6 +42,35 @@ def with_joins(
     return replace(matching, right=links[0], up=links[1])
 
 
+def exchanging(
+    matching: Matching, alpha: Array, values: Complex, point: int, slots: Index
+) -> tuple[Join, ...]:
+    """The joins that exchange two curves of a path after ``point``, where they are in ``slots``.
+
+    ``alpha`` and ``values`` are ``(points,)`` and ``(points, n)``. Curves that are equal at the
+    next point are exchanged where they part. There are no joins if they never do, or both end.
+    """
+    for tail in range(point, len(alpha) - 1):
+        to = matching.right.to[0, tail].copy()
+        heads = to[slots]
+        if (slots < 0).any() or (heads < 0).all():
+            break
+        if (heads < 0).any() or np.diff(values[tail + 1, heads]).any():
+            to[slots] = heads[::-1]
+            return as_joins(alpha[tail : tail + 2], values[tail : tail + 2], to, slots)
+        slots = heads
+    return ()
+
+
+def as_joins(alpha: Array, values: Complex, to: Index, slots: Index) -> tuple[Join, ...]:
+    """The joins that give ``slots`` the links ``to``, on a step with these two alpha and values."""
+    (a, b), (here, there) = alpha.tolist(), values
+    # Joins take equal values in the order of their slots, so all of those are named.
+    named = np.isin(here, here[slots]) & (to >= 0)
+    ends = zip(here[named].tolist(), there[to[named]].tolist(), strict=True)
+    return tuple(((a, first), (b, last)) for first, last in ends)
+
+
 def _without_choice(here: Complex, there: Complex, to: Index, reason: Array, slot: int) -> Index:
     """The doubtful links whose one alternative was the link of ``slot``."""
     doubted = np.flatnonzero(reason >= Reason.UNRESOLVED)

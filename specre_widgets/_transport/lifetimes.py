@@ -7,10 +7,8 @@ continued by another which happens to begin.
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
-from .._match.links import invert
+from .._match.links import components, invert
 from .._match.matching import Matching
 from .._types import Array, Complex, Index, Mask, Real
 from .fences import Fences
@@ -38,8 +36,7 @@ def join_lifetimes(
     fences = fences or Fences.none(alpha.shape)
     tail, head, barred = _links(matching, fences, columns, n)
     used = (tree.parent[head // n] == tail // n) | (tree.parent[tail // n] == head // n)
-    graph = coo_array((np.ones(used.sum(), bool), (tail[used], head[used])), (values.size,) * 2)
-    pieces = _Pieces(connected_components(graph, directed=False)[1], ~np.isnan(values.ravel()), n)
+    pieces = _Pieces(components(values.size, tail[used], head[used]), ~np.isnan(values.ravel()), n)
     depth, root = tree.gather(np.ones(alpha.size, np.intp))
 
     # The links that the tree left out join pieces of one mode, where these do not overlap.

@@ -40,7 +40,7 @@ class Routes:
         that a break cuts off from it.
         """
         slots = ranked(start)
-        steady = len(slots) > 0 and not self._loose
+        steady = len(slots) > 0 and not self._modes_come_or_go
         if steady and fences is None and not self._holes:
             order, tree = self._comb(start, vertical, slots)
             return order, self._doubt(order, tree), tree
@@ -103,7 +103,7 @@ class Routes:
         return _upright(order, came, vertical)
 
     @cached_property
-    def _loose(self) -> bool:
+    def _modes_come_or_go(self) -> bool:
         """Whether any mode ends or begins between two points."""
         exists, there = ~np.isnan(self._values), ~np.isnan(self._alpha)
         for links, a, b, whole in (

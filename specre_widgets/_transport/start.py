@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from .._errors import InputError, format_number
 from .._match.links import follow
+from .._match.nearest import assign
 from .._match.noise import Scales
 from .._options import Rank
 from .._types import Array, Complex, Index, Mask
@@ -31,7 +31,8 @@ class Ranking:
         if isinstance(self.rank, tuple):
             exist = exist[np.argsort(values[exist])]
             cost = np.abs(np.array(self.rank)[:, None] - values[exist]) ** 2
-            return exist[linear_sum_assignment(cost)[1]]
+            chosen = assign(cost[None])[0]
+            return exist[chosen[chosen >= 0]]
         return self._order(values[None])[0, : len(exist)][: self.modes]
 
     def leading(self, values: Complex) -> Mask:

@@ -114,6 +114,21 @@ def test_a_function_that_fails_between_the_points_leaves_a_flag_and_a_warning():
     assert result.uncertain.any()
 
 
+@pytest.mark.parametrize("width", [1e-3, 0.05])
+def test_a_failed_solve_spoils_only_its_own_point(width):
+    def levels(alpha):
+        if abs(alpha - 0.05) < width and alpha not in PATH:
+            raise ArithmeticError("no convergence")
+        return np.array([1, -1]) * np.hypot(np.sin(5 * alpha - 0.25), 1e-4)
+
+    with pytest.warns(RuntimeWarning, match="no convergence") as caught:
+        result = sw.sort(levels, PATH)
+    assert len(caught) == 1
+    assert not result.uncertain[np.abs(PATH - 0.05) > 0.2].any()
+    right = np.diff(np.sign(result.values.real), axis=0) == 0
+    assert (right | result.uncertain[1:]).all()
+
+
 def test_the_chosen_stencil_decides_what_no_test_settles():
     # One cell is too small for the tests, but not for the residue on the L stencil.
     alpha = sw.grid(re=(-0.04, 0.06, 2), im=(0.002, 0.012, 2))

@@ -39,7 +39,7 @@ def conclude(chain: Chain) -> Chain:
     doubted = np.unique(edge[reason >= Reason.NEWCOMER])
     absent = np.isnan(chain.values[np.stack([doubted, doubted + 1])]).sum(axis=2)
     uneven = absent[0] != absent[1]
-    _doubt_loose_ends(chain, np.union1d(doubted[uneven], edge[reason == Reason.NEWCOMER]))
+    _doubt_births_and_ends(chain, np.union1d(doubted[uneven], edge[reason == Reason.NEWCOMER]))
     _doubt_partings(chain)
     return chain
 
@@ -62,7 +62,7 @@ def _doubt_near_kinks(chain: Chain, edge: Index, slot: Index) -> None:
         for _ in range(_WARY):
             node, held = chain.move(direction, node, held)
             near[node, held[:, 0]] = True
-    near &= (chain.ahead >= 0) & chain.live[:, None] & (chain.fit < Fit.MATED)
+    near &= (chain.ahead >= 0) & chain.live[:, None] & (chain.fit < Fit.COUPLED)
     link = edge, slot = where((near & (chain.reason < Reason.UNRESOLVED))[:-1, :-1])
     if not len(edge):
         return
@@ -92,7 +92,7 @@ def _doubt_with_rivals(chain: Chain, edge: Index, slot: Index, odds: Real) -> No
         chain.reason[link], chain.odds[link] = Reason.KINK, odds[sure]
 
 
-def _doubt_loose_ends(chain: Chain, edges: Index) -> None:
+def _doubt_births_and_ends(chain: Chain, edges: Index) -> None:
     """Where it is not clear which mode begins or ends, doubt it on its first or last step.
 
     The others may all be shifted by one, so doubt those too that either side fails to predict.
