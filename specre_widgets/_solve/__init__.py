@@ -2,19 +2,23 @@
 
 from .choose import check_tolerance
 from .eigen import EPS
+from .notices import Notice, give_notice
 from .problem import polynomial
 from .sampler import Probe, Sampler
 from .sources import Derived, keyword_value, with_keywords
 from .spectrum import Spectrum
-from .stage import solve, solve_one, with_vectors
+from .stage import extended, solve, solve_one, with_vectors
 
 __all__ = [
     "EPS",
     "Derived",
+    "Notice",
     "Probe",
     "Sampler",
     "Spectrum",
     "check_tolerance",
+    "extended",
+    "give_notice",
     "keyword_value",
     "polynomial",
     "solve",

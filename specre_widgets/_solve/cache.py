@@ -21,12 +21,14 @@ from .._errors import InputError
 from .._types import Array, Index, Mask
 from .eigen import Eigen
 from .fingerprint import digest_problems, fingerprint
+from .notices import Notice
 from .problem import Batch, Reader
-from .solver import Report, Solver
+from .report import Report
+from .solver import Solver
 from .symmetry import Symmetry
 from .task import Chunk
 
-_VERSION = 3
+_VERSION = 4
 """Part of the fingerprint; to be raised when the layout of a chunk or the solver changes."""
 _CHECKED = 20, 2, 16
 """One point in so many of a chunk is read again, but at least and at most these numbers."""
@@ -34,16 +36,15 @@ _CHECKED = 20, 2, 16
 
 class Cache:
     def __init__(
-        self, folder: Any, reader: Reader, solver: Solver, alpha: Array, first: Batch
+        self, folder: Any, reader: Reader, solver: Solver, alpha: Array, first: Batch | None
     ) -> None:
         self._reader, self._alpha = reader, alpha
         options = str(solver.form), solver.vectors, solver.target, solver.window
-        self._key, self._whole = fingerprint(
-            _VERSION, options, alpha, digest_problems(first.problems), reader.identity
-        )
+        seen = None if first is None else digest_problems(first.problems)
+        self._key, self._whole = fingerprint(_VERSION, options, alpha, seen, reader.identity)
         self._run = uuid.uuid4().hex[:16]
         self._writable = True
-        self._names = {"points", "digests", "values", "doubt", "symmetry"}
+        self._names = {"points", "digests", "values", "doubt", "symmetry", "notices", "kinds"}
         self._names |= {"vectors"} if solver.vectors else set()
         try:
             self._folder = Path(folder).expanduser() / self._key
@@ -56,18 +57,23 @@ class Cache:
 
     def store(self, chunk: Chunk) -> None:
         """Write a chunk whole or not at all. A full disk costs the cache, not the result."""
-        if not self._writable:
+        solved = ~np.isin(self._alpha[chunk.points], list(chunk.report.faults))
+        if not self._writable or not solved.any():
             return
+        assert chunk.digests is not None
+        report = chunk.report if solved.all() else chunk.report.only(solved)
         path = self._folder / f"{self._run}-{chunk.points[0]}.npz"
         draft = path.with_suffix(".part")
         arrays: dict[str, Any] = {
             "key": self._key,
-            "points": chunk.points,
-            "digests": chunk.digests,
-            "symmetry": int(chunk.report.symmetry),
-            "doubt": chunk.report.doubt,
+            "points": chunk.points[solved],
+            "digests": chunk.digests[solved],
+            "symmetry": int(report.symmetry),
+            "doubt": report.doubt,
+            "notices": np.array([notice.text for notice in report.notices], str),
+            "kinds": np.array([notice.not_analytic for notice in report.notices], bool),
         }
-        arrays |= {name: x for name, x in chunk.report.found._asdict().items() if x is not None}
+        arrays |= {name: x for name, x in report.found._asdict().items() if x is not None}
         try:
             with draft.open("wb") as file:
                 np.savez(file, **arrays)
@@ -98,9 +104,16 @@ class Cache:
                 *map(np.concatenate, zip(*useful.values(), strict=True))
             ):
                 for path, (points, _) in useful.items():
-                    if found := self._load(path, "values", "vectors", "doubt", "symmetry"):
-                        report = Report(Eigen(*found[:2]), found[2], Symmetry(int(found[3])))
+                    if report := self._report(path):
                         yield Chunk(points, report, None, 0)
+
+    def _report(self, path: Path) -> Report | None:
+        found = self._load(path, "values", "vectors", "doubt", "symmetry", "notices", "kinds")
+        if found is None:
+            return None
+        values, vectors, doubt, symmetry, texts, kinds = found
+        notices = tuple(map(Notice, texts.tolist(), kinds.tolist()))
+        return Report(Eigen(values, vectors), doubt, Symmetry(int(symmetry)), notices=notices)
 
     def _load(self, path: Path, *names: str) -> list[Any] | None:
         """Some arrays of a chunk; None if it is damaged, which the zip's checksums reveal."""

@@ -40,7 +40,7 @@ class Eigen(NamedTuple):
         """Write ``part`` into the first slots of some points."""
         n = part.values.shape[1]
         self.values[points, :n] = part.values
-        if self.vectors is not None:
+        if self.vectors is not None and n:
             self.vectors[points, :, :n] = part.vectors
 
     def only(self, points: Any) -> "Eigen":

@@ -33,7 +33,7 @@ def digest_problems(problems: Iterable[Any]) -> Array:
     digests = []
     for terms in problems:
         digest = hashlib.sha256()
-        for term in terms:
+        for term in () if isinstance(terms, Exception) else terms:
             dense = isinstance(term, np.ndarray)
             for part in [term] if dense else [term.data, term.indices, term.indptr]:
                 digest.update(np.ascontiguousarray(part).data)

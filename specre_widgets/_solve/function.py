@@ -11,6 +11,7 @@ from .._errors import SourceError, format_number
 from .._types import Array, Index
 from .convert import in_double
 from .eigen import Unsolvable
+from .notices import collecting
 from .output import interpret
 from .problem import Batch, Form
 from .sources import is_polynomial, turn_at
@@ -28,6 +29,8 @@ class FunctionReader:
     """Whether matrices are kept sparse, or made dense."""
     real: bool
     """Whether the user's alpha is real, so that the function may take nothing else."""
+    lenient: bool = False
+    """See `Batch.lenient`."""
 
     @property
     def identity(self) -> Any:
@@ -40,15 +43,21 @@ class FunctionReader:
         # For a small matrix the general checks cost a tenth of the eigensolve, so the usual output
         # goes round them.
         usual = (self.form.size,) * 2 if self.form.kind == "matrix" and not self.sparse else None
-        problems = []
-        with turn_at(self.function):
+        problems: list[Any] = []
+        with turn_at(self.function), collecting() as notices:
             for argument in arguments:
-                output = _call(self.function, argument)
-                if type(output) is np.ndarray and output.shape == usual and output.dtype in _DOUBLE:
-                    problems.append([output.copy()])
-                else:
-                    problems.append(self._check(output, argument))
-        return Batch(alpha, problems)
+                try:
+                    output = _call(self.function, argument)
+                    plain = type(output) is np.ndarray and output.shape == usual
+                    if plain and output.dtype in _DOUBLE:
+                        problems.append([output.copy()])
+                    else:
+                        problems.append(self._check(output, argument))
+                except SourceError as fault:
+                    if not self.lenient:
+                        raise
+                    problems.append(fault.with_traceback(None))
+        return Batch(alpha, problems, tuple(notices), self.lenient)
 
     def _check(self, output: Any, alpha: complex) -> list[Any]:
         form, terms = _interpret(self.function, output, alpha)

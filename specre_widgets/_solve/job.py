@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,10 +18,10 @@ from .companion import linearise
 from .eigen import Eigen, Unsolvable
 from .function import FunctionReader
 from .problem import Batch, Reader
+from .report import Report
 from .schedule import Pace, Schedule
-from .solver import Report, Solver, dense
+from .solver import Solver, dense
 from .sources import Source, aimed, with_keywords
-from .symmetry import Symmetry
 from .task import Chunk
 
 _PENCIL_SIZE = 500
@@ -47,17 +48,14 @@ class Job:
         """Solve at ``alpha`` (1-D). ``first`` is the problem at its first value that is not NaN."""
         wanted = ~np.isnan(alpha)
         total, origin = int(wanted.sum()), wanted.argmax() if len(alpha) else 0
-        whole = self._allocate(len(alpha), self.solver.width)
-        done, doubt, symmetry = 0, np.zeros(len(alpha), bool), max(Symmetry)
+        self._check_size(len(alpha), self.solver.width)
+        whole, done = Report.absent(len(alpha), self.solver.width, self.solver.vector_size), 0
 
         def keep(chunk: Chunk) -> None:
-            nonlocal whole, done, symmetry
-            found, doubt[chunk.points], known = chunk.report
-            symmetry = min(symmetry, known)
-            if found.values.shape[1] > whole.values.shape[1]:  # more roots than so far
-                whole, narrow = self._allocate(len(alpha), found.values.shape[1]), whole
-                whole.put(slice(None), narrow)
-            whole.put(chunk.points, found)
+            nonlocal done
+            if chunk.report.width > whole.width:  # more roots than so far
+                self._check_size(len(alpha), chunk.report.width)
+            whole.put(chunk.points, chunk.report)
             done += int(wanted[chunk.points].sum())
             wanted[chunk.points] = False
             if progress:
@@ -70,7 +68,6 @@ class Job:
 
         cache = None
         if folder is not None:
-            assert first is not None
             cache = Cache(folder, self.reader, self.solver, alpha, first)
         if progress:
             progress(0, total)
@@ -82,15 +79,23 @@ class Job:
             Schedule(
                 self.reader, self.solver, self.pace, alpha, deliver, executor, rescue, first
             ).run(np.flatnonzero(wanted))
-        return Report(whole, doubt, symmetry)
+        return whole
 
-    def _allocate(self, points: int, width: int) -> Eigen:
+    def _check_size(self, points: int, width: int) -> None:
         check_spectrum(self.limits, points, width, self.solver.vector_size)
-        return Eigen.absent(points, width, self.solver.vector_size)
 
     def asking(self, vectors: bool) -> "Job":
-        """The same job, with or without the eigenvectors."""
+        """The same job, with or without the eigenvectors, if the source has any."""
+        vectors = vectors and self.solver.form.kind != "numbers"
+        if vectors == self.solver.vectors:
+            return self
         return replace(self, solver=replace(self.solver, vectors=vectors))
+
+    @cached_property
+    def lenient(self) -> "Job":
+        """The same job, in which a failure of the function spoils only its own point."""
+        assert isinstance(self.reader, FunctionReader)
+        return replace(self, reader=replace(self.reader, lenient=True))
 
     @property
     def source(self) -> Source:
@@ -105,22 +110,24 @@ class Job:
             source = aimed(source, complex(target), solver.window) or source
         return replace(self, reader=replace(self.reader, function=source), solver=solver)
 
+    def report_at(self, alpha: Array, vectors: bool) -> Report:
+        return self.lenient.asking(vectors).at_points(alpha)
+
     def values_at(self, alpha: Array) -> Complex:
-        return self.at_points(np.asarray(alpha)).values
+        return self.at_points(np.asarray(alpha)).found.values
 
     def eigen_at(self, alpha: Array) -> Eigen:
-        return self.asking(self.solver.form.kind != "numbers").at_points(np.asarray(alpha))
+        return self.asking(vectors=True).at_points(np.asarray(alpha)).found
 
-    def at_points(self, alpha: Array, points: Index | None = None) -> Eigen:
+    def at_points(self, alpha: Array, points: Index | None = None) -> Report:
         """A short way to `run`. A stack needs to be told which of its ``points`` these are."""
         if points is not None and isinstance(self.reader, StackReader):
             return replace(self, reader=replace(self.reader, chosen=points)).at_points(alpha)
         pulse()
-        if not len(alpha):
-            return Eigen.absent(0, self.solver.width, self.solver.vector_size)
-        if (len(alpha) == 1 or self.pace.is_brief(len(alpha))) and not np.isnan(alpha).any():
-            return self.solver(self.reader.read(alpha, np.arange(len(alpha))))
-        return self.run(alpha).found
+        brief = len(alpha) == 1 or self.pace.is_brief(len(alpha))
+        if brief and len(alpha) and not np.isnan(alpha).any():
+            return self.solver.report(self.reader.read(alpha, np.arange(len(alpha))), False)
+        return self.run(alpha)
 
     def pencil_at(self, alpha: complex) -> tuple[Array, Array | None] | None:
         form = self.solver.form

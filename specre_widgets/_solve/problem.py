@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple, Protocol
 
 from .._errors import InputError
 from .._types import Array, Index
+from .notices import Notice
 
 
 class Coefficients:
@@ -99,6 +100,12 @@ class Batch(NamedTuple):
     alpha: Array
     problems: Any
     """For each point, a sequence of its terms: matrices, or values and any shapes."""
+    notices: tuple[Notice, ...] = ()
+    lenient: bool = False
+    """Whether a failure spoils only its own point. A problem may then be a `SourceError`."""
+
+    def only(self, points: slice) -> "Batch":
+        return self._replace(alpha=self.alpha[points], problems=self.problems[points])
 
 
 class Reader(Protocol):

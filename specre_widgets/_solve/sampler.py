@@ -7,6 +7,7 @@ on with the others. The source's own warnings are dropped, as the user did not a
 import warnings
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
+from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from time import monotonic
 from typing import Any, NamedTuple, Protocol
@@ -18,10 +19,10 @@ from .._errors import SourceError
 from .._progress import INTERVAL, Task, pulse, working
 from .._types import Array, Complex, Mask, Real
 from .eigen import ABSENT, EPS, Eigen
+from .memory import AtPoints, Memory, Solved
+from .notices import silence
+from .report import Report
 
-_VALUE_BYTES = 1 << 26  # of remembered values; beyond it the oldest are forgotten
-_VECTOR_BYTES = 1 << 25  # likewise of vectors, which are seldom wanted twice
-_ENTRY_BYTES = 250  # what Python needs to remember one array, besides its numbers
 _NUDGE = 1e-7  # of a step: the curvature of a mode then moves it by less than its rounding
 _LEAST_NUDGE = 64  # last places of alpha, so that the nudged points differ in several bits
 
@@ -34,7 +35,10 @@ class Probe(Protocol):
         """The user's function."""
 
     def varied(self, keywords: Mapping[str, Any], target: complex | None = None) -> "Probe":
-        """The same source with some keywords changed; ``target`` moves the window, if any."""
+        """See `Sampler.varied`."""
+
+    def report_at(self, alpha: Array, vectors: bool) -> Report:
+        """The spectra at ``alpha`` (1-D), going on past any point at which the source fails."""
 
     def eigen_at(self, alpha: Array) -> Eigen:
         """As ``values_at``, with unit vectors ``(len(alpha), size, m)``; None for bare numbers."""
@@ -67,44 +71,16 @@ class Samples(NamedTuple):
     """``(points, size, n)``, unit columns; None unless they were asked for and there are any."""
 
 
-class _Solved(NamedTuple):
-    values: Complex
-    errors: Real | float = 0.0
-    vectors: Complex | None = None
+@dataclass
+class _Work:
+    """A block of `Sampler.working`."""
+
+    task: Task | None
     fault: SourceError | None = None
+    """The first that it has met, whether afresh or from memory."""
 
 
-class _Shelf(dict[Hashable, _Solved]):
-    """Solves by their key, of which the oldest are dropped when there is no more room."""
-
-    def __init__(self, room: int = 0) -> None:
-        self.room = room
-
-    def keep(self, key: Hashable, solved: _Solved) -> None:
-        if key not in self:
-            self[key] = solved
-            self.room -= _bytes(solved)
-        if self.room < 0:
-            for oldest in list(self)[: len(self) // 4 + 1]:
-                self.room += _bytes(self.pop(oldest))
-
-
-def _bytes(solved: _Solved) -> int:
-    vectors = 0 if solved.vectors is None else solved.vectors.nbytes
-    return _ENTRY_BYTES + solved.values.nbytes + vectors
-
-
-@dataclass(eq=False)
-class _Memory:
-    """What a sampler shares with those that are `varied` from it."""
-
-    values: _Shelf = field(default_factory=lambda: _Shelf(_VALUE_BYTES))
-    with_vectors: _Shelf = field(default_factory=lambda: _Shelf(_VECTOR_BYTES))
-    batch: int = 1
-    """How many points are solved between two reports of progress."""
-    task: Task | None = None
-    faults: list[SourceError] | None = None
-    """Those that the work in hand has met, whether afresh or from memory."""
+_work: ContextVar[_Work | None] = ContextVar("work", default=None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,14 +90,20 @@ class Sampler:
     probe: Probe
     real: bool
     """Whether the user's points are real. The source is then given a real alpha as a float."""
-    setting: Hashable = ()
-    """The keywords and the target that `varied` has changed."""
-    _memory: _Memory = field(default_factory=_Memory)
+    setting: tuple[tuple[str, Hashable], ...] = ()
+    """The keywords that `varied` has changed, and its target under the name ``""``."""
+    _memory: Memory = field(default_factory=Memory)
 
     def varied(self, keywords: Mapping[str, Any], target: complex | None = None) -> "Sampler":
-        """The same source with some keywords changed; ``target`` moves the window, if any."""
-        setting = self.setting, tuple(sorted(keywords.items())), target
-        return replace(self, probe=self.probe.varied(keywords, target), setting=setting)
+        """The same source with some keywords changed.
+
+        A ``target`` says that only the values near it are wanted. A window moves there, and the
+        roots of a formula are sought only there. Other sources give all their values as before.
+        """
+        changes = {name: _key(value) for name, value in keywords.items()}
+        setting = dict(self.setting) | changes | ({} if target is None else {"": target})
+        probe = self.probe.varied(keywords, target)
+        return replace(self, probe=probe, setting=tuple(sorted(setting.items())))
 
     def at(self, alpha: ArrayLike, vectors: bool = False) -> Samples:
         """The spectra at ``alpha`` (1-D). What an interrupt leaves is remembered."""
@@ -151,19 +133,40 @@ class Sampler:
         return self._rows([complex(alpha)], False)[0].fault
 
     def noise(self, alpha: complex, step: complex) -> Real:
-        """How far the solver's rounding moves each of ``values(alpha)``, for two more solves.
+        """How far the solver may have moved each of ``values(alpha)``, for two more solves.
 
-        It is their second difference over a sliver of ``step``, the way to a neighbouring point.
+        It is their second difference over a sliver of ``step``, the way to a neighbouring point,
+        or the error of a reduced basis if that is more.
         """
-        here = self.values(alpha)
+        (row,) = self._rows([complex(alpha)], False)
+        finite = np.isfinite(row.values)
+        here, least = row.values[finite], np.maximum(row.errors, EPS * np.abs(row.values))[finite]
         nudge = step * max(_NUDGE, _LEAST_NUDGE * EPS * abs(alpha) / abs(step))
         moves = []
         for point in (alpha + nudge, alpha + 2 * nudge):
-            there = self.values(point)
-            if not len(there) or not len(here):
-                return np.asarray(EPS * np.abs(here))
+            if not len(here) or not len(there := self.values(point)):
+                return np.asarray(least)
             moves.append(there[np.abs(here[:, None] - there).argmin(axis=1)] - here)
-        return np.asarray(np.maximum(np.abs(moves[1] - 2 * moves[0]), EPS * np.abs(here)))
+        return np.asarray(np.maximum(np.abs(moves[1] - 2 * moves[0]), least))
+
+    def known(self, vectors: bool = False) -> Array:
+        """The points, other than the user's, that are solved already; with their vectors if so."""
+        points = np.array(self._memory.points(self.setting, vectors), complex)
+        return points[points.imag == 0].real if self.real else points
+
+    def remember(self, alpha: Array, report: Report) -> None:
+        """Take note of the solves at the user's points (flat)."""
+        self._memory.given = AtPoints(alpha, report.found.values, report.errors)
+        for point, fault in report.faults.items():
+            self._memory.keep((), point, Solved(np.empty(0, complex), fault=fault), False)
+
+    def recalled(self, alpha: Array, vectors: bool) -> tuple[Mask, Report]:
+        """Which of ``alpha`` need no solve, and what is known of those."""
+        points = np.asarray(alpha, complex).tolist()
+        rows = [self._memory.recall(self.setting, point, vectors) for point in points]
+        parts = [row.report(point) for point, row in zip(points, rows, strict=True) if row]
+        size = next((len(row.vectors) for row in rows if row and row.vectors is not None), None)
+        return np.array([row is not None for row in rows], bool), Report.joined(parts, size)
 
     @contextmanager
     def working(self, what: str | None = None, consequence: str | None = None) -> Iterator[None]:
@@ -171,60 +174,55 @@ class Sampler:
 
         If any of them fails, one warning at the end states the ``consequence``.
         """
-        memory, faults = self._memory, list[SourceError]()
-        outer = memory.task, memory.faults
+        outer = _work.get()
         with working(f"{what}, solves") if what else nullcontext() as task:
-            memory.task, memory.faults = task or memory.task, faults
+            work = _Work(task or (outer.task if outer else None))
+            token = _work.set(work)
             try:
                 yield
             finally:
-                memory.task, memory.faults = outer
-        if faults and consequence:
+                _work.reset(token)
+        if work.fault and consequence:
             warnings.warn(
-                f"The source failed between the given points, so {consequence}. {faults[0]}",
+                f"The source failed between the given points, so {consequence}. {work.fault}",
                 RuntimeWarning,
                 stacklevel=4,
             )
 
-    def _rows(self, points: list[complex], vectors: bool) -> list[_Solved]:
-        memory = self._memory
-        shelf = memory.with_vectors if vectors else memory.values
-        known = {point: shelf.get((self.setting, point)) for point in points}
+    def _rows(self, points: list[complex], vectors: bool) -> list[Solved]:
+        memory, work = self._memory, _work.get() or _Work(None)
+        known = {point: memory.recall(self.setting, point, vectors) for point in points}
         todo = [point for point, row in known.items() if row is None]
         while todo:
             batch, todo, began = todo[: memory.batch], todo[memory.batch :], monotonic()
             for point, row in zip(batch, self._solve(batch, vectors), strict=True):
                 known[point] = row
-                shelf.keep((self.setting, point), row)
-                memory.values.keep((self.setting, point), row._replace(vectors=None))
+                memory.keep(self.setting, point, row, vectors)
             if monotonic() - began > INTERVAL:
                 memory.batch = max(len(batch) // 2, 1)
             elif todo:
-                memory.batch *= 2
-            if memory.task is None:
+                memory.batch = 2 * len(batch)
+            if work.task is None:
                 pulse()
             else:
-                memory.task.advance(len(batch))
+                work.task.advance(len(batch))
         rows = [solved for point in points if (solved := known[point]) is not None]
-        if memory.faults is not None:
-            memory.faults += [row.fault for row in rows if row.fault is not None]
+        work.fault = work.fault or next((row.fault for row in rows if row.fault), None)
         return rows
 
-    def _solve(self, points: list[complex], vectors: bool) -> list[_Solved]:
+    def _solve(self, points: list[complex], vectors: bool) -> list[Solved]:
         alpha: Array = np.array(points)
         if self.real and not alpha.imag.any():
             alpha = alpha.real
+        token = _work.set(None)  # a source may itself sort, and that is other work
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")
-                if not vectors:
-                    return [_Solved(row.copy()) for row in self.probe.values_at(alpha)]
-                values, columns = self.probe.eigen_at(alpha)
-        except SourceError as error:
-            if len(points) == 1:
-                return [_Solved(np.empty(0, complex), fault=error.with_traceback(None))]
-            return [row for point in points for row in self._solve([point], vectors)]
-        return [
-            _Solved(row.copy(), vectors=None if columns is None else columns[k].copy())
-            for k, row in enumerate(values)
-        ]
+            with silence():
+                report = self.probe.report_at(alpha, vectors)
+        finally:
+            _work.reset(token)
+        return [Solved.of(report, index, point) for index, point in enumerate(points)]
+
+
+def _key(value: Any) -> Hashable:
+    """Something that is equal only for the same value of a keyword."""
+    return value if np.isscalar(value) or value is None else object()

@@ -163,7 +163,8 @@ class Schedule:
         else:
             self.first = None
             rest = self.reader.read(self.alpha[points[1:]], points[1:])
-            batch = Batch(self.alpha[points], [*first.problems, *rest.problems])
+            problems, notices = [*first.problems, *rest.problems], first.notices + rest.notices
+            batch = Batch(self.alpha[points], problems, notices, rest.lenient)
         return batch, self.rescue is not None, time.perf_counter() - began
 
     def _cut(self, points: Index, workers: int) -> tuple[Index, Index]:

@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import scipy.sparse
 
+from .._errors import SourceError
 from .._types import Array, Mask
 from .companion import solve_polynomial
 from .eigen import (
@@ -21,6 +22,7 @@ from .eigen import (
 from .eigenspaces import orthonormalise
 from .pencil import solve_pair
 from .problem import Batch, Form
+from .report import Report
 from .standard import is_hermitian, solve_standard
 from .symmetry import Symmetry, symmetry_of
 from .window import keep_nearest, solve_window, sparse_companion
@@ -29,14 +31,6 @@ FULL_SIZE = 2000
 """The most eigenvalues that are solved for in full without the user's asking for it."""
 _SMALL = 100
 """Up to this size, LAPACK on the whole matrix is about as fast as ARPACK on a window."""
-
-
-class Report(NamedTuple):
-    found: Eigen
-    doubt: Mask
-    """The points whose values the determinant could not confirm."""
-    symmetry: Symmetry
-    """What holds at all the points."""
 
 
 @dataclass(frozen=True)
@@ -66,6 +60,26 @@ class Solver:
         return self.report(batch, symmetry=False).found
 
     def report(self, batch: Batch, symmetry: bool = True) -> Report:
+        report = (self._past_faults if batch.lenient else self._report)(batch, symmetry)
+        report.notices = batch.notices
+        return report
+
+    def _past_faults(self, batch: Batch, symmetry: bool) -> Report:
+        """Halve the batch until each failure stands alone. The source is not called again."""
+        fault = next((x for x in batch.problems if isinstance(x, SourceError)), None)
+        if fault is None:
+            try:
+                return self._report(batch, symmetry)
+            except SourceError as error:
+                fault = error.with_traceback(None)
+        if half := len(batch.alpha) // 2:
+            halves = batch.only(slice(half)), batch.only(slice(half, None))
+            return Report.joined([self._past_faults(x, symmetry) for x in halves], self.vector_size)
+        report = Report.absent(1, self.width, self.vector_size)
+        report.faults[complex(batch.alpha[0])] = fault
+        return report
+
+    def _report(self, batch: Batch, symmetry: bool) -> Report:
         if self.form.solved:
             found, doubt = self._ready(batch.problems), np.zeros(len(batch.alpha), bool)
         else:
@@ -77,9 +91,9 @@ class Solver:
             known = symmetry_of(self.form, batch.problems, found)
         if not self.vectors:
             return Report(Eigen(found.values, None), doubt, known)
-        return Report(self._with_bases(found, batch.problems, known), doubt, known)
+        return Report(self.with_bases(found, batch.problems, known), doubt, known)
 
-    def _with_bases(self, found: Eigen, problems: Any, known: Symmetry) -> Eigen:
+    def with_bases(self, found: Eigen, problems: Any, known: Symmetry) -> Eigen:
         """With unit vectors, orthonormal ones for a repeated eigenvalue."""
         assert found.vectors is not None
         if self.form.solved:
@@ -120,7 +134,7 @@ class Solver:
         except (Unsolvable, np.linalg.LinAlgError) as error:
             if len(batch.alpha) > 1:  # one at a time, to find which it was
                 singles = (slice(point, point + 1) for point in range(len(batch.alpha)))
-                return _joined([self._named(Batch(*(x[one] for x in batch))) for one in singles])
+                return _joined([self._named(batch.only(one)) for one in singles])
             if isinstance(error, Unsolvable):
                 raise error.at(batch.alpha[0]) from error.__cause__
             fault = Unsolvable(f"LAPACK failed ({error})", "Look for entries of extreme size.")

@@ -1,12 +1,12 @@
 """What the solve stage hands on: the unsorted spectrum, and a way to ask for more of it."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
 
 from .._types import Array, Complex, Index, Real
+from .notices import Notice
 from .sampler import Probe, Sampler
 
 
@@ -52,12 +52,19 @@ class Spectrum:
     """Whether it is a Hermitian matrix, so that the eigenvectors at a point are orthonormal."""
     errors: Real | None = None
     """Same shape as `values`: what an approximate solver adds to their rounding, if any."""
+    analytic: bool = True
+    """False where Re and Im of alpha are known to be two real parameters, as in a chart."""
+    notices: tuple[Notice, ...] = ()
+    """What the user has been warned of, such as that roots may be missing."""
+    sampler: Sampler | None = field(default=None, repr=False)
+    """The one way to more spectra; None for samples and stacks. It is made from the probe, and a
+    copy with the same probe shares it."""
 
-    @cached_property
-    def sampler(self) -> Sampler | None:
-        """The one way to more spectra; None for samples and stacks."""
-        real = not np.iscomplexobj(self.alpha)
-        return None if self.probe is None else Sampler(self.probe, real)
+    def __post_init__(self) -> None:
+        real, sampler = not np.iscomplexobj(self.alpha), self.sampler
+        if sampler is None or sampler.probe is not self.probe or sampler.real != real:
+            sampler = None if self.probe is None else Sampler(self.probe, real)
+            object.__setattr__(self, "sampler", sampler)
 
     @property
     def vector_size(self) -> int | None:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
-from .._errors import InputError
+from .._errors import InputError, SourceError
 from .._limits import Limits, as_limits, check_limit
 from .._types import Array, Complex
 from .arrays import StackReader, as_array, as_samples
@@ -25,9 +25,11 @@ from .choose import (
 from .eigen import COMPLEX_BYTES, Eigen
 from .function import FunctionReader, evaluate
 from .job import Job
-from .notices import warn_of_doubt, warn_of_system
+from .notices import collecting, doubt_notice, give_notice, warn_of_system
 from .problem import Batch, Form
 from .ready import as_ready
+from .report import Report
+from .sampler import Sampler
 from .schedule import Pace
 from .shapes import KEPT_BYTES, Given, Kept, SolvedAgain
 from .solver import Solver
@@ -52,10 +54,12 @@ def solve(
     cache: Any = None,
     limits: Limits | None = None,
     progress: Callable[[int, int], object] | None = None,
+    lenient: bool = False,
 ) -> Spectrum:
     """The spectrum of ``source`` at every point of ``alpha``, a float or complex array.
 
     ``progress(done, total)`` is called in this thread, and an exception from it ends the solve.
+    If ``lenient``, a function may fail at any point but the first: see ``sampler.fault`` for why.
     The other arguments are those of ``sort``.
     """
     limits = as_limits(limits)
@@ -68,7 +72,6 @@ def solve(
         raise InputError("alpha has no value that is not NaN. Give at least one.")
     origin = np.array([np.isnan(flat).argmin()])
 
-    stack = None
     if callable(source):
         warn_of_system(source, alpha)
         job, first = _prepare(source, flat, modes, vectors, target, margin, limits)
@@ -78,37 +81,94 @@ def solve(
         if array.ndim == alpha.ndim + 1:
             refuse_window(target, margin)
             return _of_samples(alpha, array, None if ready is None else ready[1], vectors, limits)
-        stack, form = array, Form("matrix", array.shape[-1])
+        form = Form("matrix", array.shape[-1])
         solver = choose_solver(form, False, modes, vectors, target, margin, limits)
         check_spectrum(limits, alpha.size, solver.width, solver.vector_size)
-        job = Job(StackReader(stack), solver, Pace.guess(solver), limits)
+        job = Job(StackReader(array), solver, Pace.guess(solver), limits)
         first = job.reader.read(flat[origin], origin)
 
-    solver = job.solver
-    width = solver.width or len(first.problems[0][0])
-    keeping = vectors or _worth_keeping(solver, alpha, width, limits)
-    found, doubt, symmetry = job.asking(keeping).run(flat, first, executor, cache, progress)
-    if doubt.any():
-        warn_of_doubt(flat[doubt])
-    if not found.values.shape[1]:
-        found = Eigen.absent(alpha.size, 1, solver.form.size if keeping else None)
+    width = job.solver.width or len(first.problems[0][0])
+    job = job.asking(vectors or _worth_keeping(job.solver, alpha, width, limits))
+    report = (job.lenient if lenient else job).run(flat, first, executor, cache, progress)
+    if report.doubt.any():
+        report.notices += (doubt_notice(flat[report.doubt]),)
+    give_notice(report.notices)
+    return _of_report(job, alpha, report, vectors)
+
+
+def extended(
+    spectrum: Spectrum,
+    alpha: Array,
+    *,
+    executor: Executor | None = None,
+    cache: Any = None,
+    progress: Callable[[int, int], object] | None = None,
+) -> tuple[Spectrum, dict[complex, SourceError]]:
+    """The spectrum of a function on a real path with these points too, all in rising order.
+
+    Where the source fails the values are NaN, and the error is returned by its alpha. The two
+    spectra share one sampler, and what that has solved is not solved again.
+    """
+    job, sampler, shapes = spectrum.probe, spectrum.sampler, spectrum.shapes
+    assert isinstance(job, Job)
+    assert sampler is not None
+    fresh = np.setdiff1d(alpha, spectrum.alpha)
+    every = np.union1d(spectrum.alpha, fresh)
+    check_limit(job.limits, "points", len(every), "The number of points in alpha is")
+    vectors, width = spectrum.vectors is not None, spectrum.values.shape[1]
+    kept = isinstance(shapes, Kept) and _worth_keeping(job.solver, every, width, job.limits)
+    job = job.asking(vectors or kept)
+    check_spectrum(job.limits, len(every), width, job.solver.vector_size)
+    report = Report.absent(len(every), width, job.solver.vector_size)
+    report.put(every.searchsorted(spectrum.alpha), _as_report(spectrum, job.solver.vectors))
+    recalled, part = sampler.recalled(fresh, job.solver.vectors)
+    report.put(every.searchsorted(fresh[recalled]), part)
+    if len(fresh := fresh[~recalled]):
+        part = job.lenient.run(fresh, None, executor, cache, progress)
+        report.put(every.searchsorted(fresh), part)
+        if part.doubt.any():
+            report.notices += (doubt_notice(fresh[part.doubt]),)
+    give_notice(notice for notice in report.notices if notice not in spectrum.notices)
+    return _of_report(job, every, report, vectors, sampler), report.faults
+
+
+def _as_report(spectrum: Spectrum, vectors: bool) -> Report:
+    points = np.arange(len(spectrum.alpha))
+    found = Eigen(spectrum.values, spectrum.vectors_at(points) if vectors else None)
+    symmetry = Symmetry(spectrum.hermitian + spectrum.orthonormal)
+    return Report(found, np.zeros(len(points), bool), symmetry, spectrum.errors, spectrum.notices)
+
+
+def _of_report(
+    job: Job, alpha: Array, report: Report, vectors: bool, sampler: Sampler | None = None
+) -> Spectrum:
+    """``vectors`` says whether the user asked for them; ``sampler`` is one to go on with."""
+    solver, flat = job.solver, alpha.ravel()
+    found = report.found if report.width else Eigen.absent(alpha.size, 1, solver.vector_size)
     values, columns = found
     shapes: Shapes | None = None
     if solver.form.kind != "numbers":
         shapes = (
             SolvedAgain(job, flat, values) if columns is None else Kept(_lean(columns, vectors))
         )
+    stack = job.reader.stack if isinstance(job.reader, StackReader) else None
+    if stack is None:
+        sampler = sampler or Sampler(job.asking(vectors=False), not np.iscomplexobj(alpha))
+        sampler.remember(flat, report)
     return Spectrum(
         alpha,
         values.reshape(*alpha.shape, -1),
         columns.reshape(*alpha.shape, *columns.shape[1:]) if vectors else None,  # type: ignore[union-attr]
-        probe=job.asking(vectors=False) if stack is None else None,
+        probe=sampler.probe if sampler else None,
         complete=not solver.form.solved and solver.width == solver.form.count,
         target=solver.target,
         stack=stack,
         shapes=shapes,
-        hermitian=symmetry >= Symmetry.DEFINITE_PAIR,
-        orthonormal=symmetry == Symmetry.HERMITIAN,
+        hermitian=report.symmetry >= Symmetry.DEFINITE_PAIR,
+        orthonormal=report.symmetry == Symmetry.HERMITIAN,
+        errors=None if report.errors is None else report.errors.reshape(*alpha.shape, -1),
+        notices=report.notices,
+        sampler=sampler,
     )
 
 
@@ -128,7 +188,7 @@ def _prepare(
     source = source if near is None else near
     start = int(np.isnan(alpha).argmin())
     origin = alpha[start].item()
-    with turn_at(source):
+    with turn_at(source), collecting() as notices:
         began = time.perf_counter()
         form, terms = evaluate(source, origin)
         seconds = time.perf_counter() - began
@@ -143,7 +203,7 @@ def _prepare(
         check_spectrum(limits, len(alpha), solver.width or len(terms[0]), solver.vector_size)
         real = alpha.dtype.kind != "c"
         reader = FunctionReader(source, form, origin, sparse and solver.iterative, real)
-        first = Batch(alpha[[start]], [reader.keep(terms)])
+        first = Batch(alpha[[start]], [reader.keep(terms)], tuple(notices))
     return Job(reader, solver, Pace.guess(solver, seconds), limits), first
 
 
@@ -191,7 +251,8 @@ def solve_one(
     job, first = _prepare(
         source, np.array([alpha]), modes, False, target, margin, as_limits(limits)
     )
-    values, columns = job.asking(vectors and job.solver.form.kind != "numbers").solver(first)
+    give_notice(first.notices)
+    values, columns = job.asking(vectors).solver(first)
     finite = ~np.isnan(values[0])
     return values[0, finite], None if columns is None else columns[0][:, finite]
 

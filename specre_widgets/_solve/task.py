@@ -8,8 +8,9 @@ from .._types import Array, Index
 from .cores import blas_threads
 from .fingerprint import digest_problems
 from .problem import Batch
+from .report import Report
 from .shipping import unpack
-from .solver import Report, Solver
+from .solver import Solver
 
 _one_caller = threading.RLock()
 

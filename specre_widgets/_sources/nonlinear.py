@@ -1,14 +1,14 @@
 """A source whose modes are the roots of a dispersion relation, or of a nonlinear eigenproblem."""
 
 import inspect
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from .._errors import InputError, NotAnalyticWarning, SourceError, format_number
+from .._errors import InputError, SourceError, format_number
+from .._solve import Notice, give_notice
 from .._types import Complex
 from .contour import Box
 from .matrices import as_matrix, null_vectors
@@ -150,13 +150,12 @@ class Nonlinear:
                     "rectangle."
                 )
         if found.faults:
-            warnings.warn(
+            text = (
                 f"f has a branch cut or another jump inside {self._rectangle}. Each root that is "
                 "given has been confirmed, but some beside the cut may be missing. Choose a "
-                "rectangle clear of it, or multiply f by its other branch.",
-                NotAnalyticWarning,
-                stacklevel=1,  # one place, so that Python shows it once and not for each alpha
+                "rectangle clear of it, or multiply f by its other branch."
             )
+            give_notice([Notice(text, not_analytic=True)])
         return np.sort(np.array(found.zeros, complex))
 
     def _check_analytic(self, relation: Relation, where: str) -> None:

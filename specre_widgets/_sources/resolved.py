@@ -2,7 +2,6 @@
 
 import inspect
 import numbers
-import warnings
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -11,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError, SourceError
-from .._solve import Derived, solve_one, with_keywords
+from .._solve import Derived, Notice, give_notice, solve_one, with_keywords
 from .._types import Complex
 from .drift import agreed, maybe_shared
 
@@ -155,11 +154,11 @@ class Resolved(Derived):
             with suppress(SourceError):  # the source need not take every count
                 kept &= ~suspect | agreed(values, solve(self._between, False)[0], self.tolerance)
         if len(values) and not kept.any():
-            warnings.warn(
+            text = (
                 f"At some alpha the resolutions agree on no eigenvalue, to a tolerance of "
-                f"{self.tolerance:g}. Raise the resolutions, or the tolerance.",
-                stacklevel=1,  # one place, so that Python shows it once and not for each alpha
+                f"{self.tolerance:g}. Raise the resolutions, or the tolerance."
             )
+            give_notice([Notice(text)])
         return values[kept] if shapes is None else (values[kept], shapes[:, kept])
 
     def __repr__(self) -> str:
