@@ -82,7 +82,8 @@ def interpret(arrays: dict[str, Array], file: str, request: Request) -> Reading:
         _warn_of_growth(arrays, fit.keys[0], skipped, file)
     named = labels.gathered(DISTANCE if is_path else labels.label(_last(fit.alpha.name)), omega)
     found = None if shapes is None else shapes.array
-    return Reading(np.ascontiguousarray(values), alpha, found, named, called, growth).told(
+    values, axes = np.ascontiguousarray(values), tuple(map(_last, fit.alpha.keys))
+    return Reading(values, alpha, found, named, called, growth, axes=axes).told(
         file,
         "alpha is "
         + "the distance along the wave vector in " * is_path

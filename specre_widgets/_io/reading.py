@@ -12,10 +12,13 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError
+from .._labels import shortened
 from .._limits import Limits
+from .._sorting import Sorting
 from .._types import Array
 from . import arrays, containers, labelled, tables
 from .archive import is_saved_result
+from .damping import as_convention
 from .loading import load_sorting
 from .opening import open_file
 from .record import Reading, lend
@@ -113,15 +116,31 @@ def read(
 @np.errstate(all="ignore")  # steps between numbers near the largest float
 def read_whole(source: Any, request: Request) -> Reading:
     """All that a file or a labelled array holds."""
+    reading = _read(source, request)
+    return replace(reading, convention=reading.convention or request.convention)
+
+
+def _from_saved(result: Sorting) -> Reading:
+    named = result.labelling
+    ticks = {at: shortened(name) for at, name in named.ticks.items()}
+    alpha, omega = (text and shortened(text) for text in (named.alpha, named.omega))
+    found = {"alpha": alpha, "omega": omega, "ticks": ticks}
+    return Reading(
+        result.values.copy(),
+        result.alpha.copy(),
+        labels={key: value for key, value in found.items() if value},
+        names=tuple(name and shortened(name) for name in named.names(result.slots)),
+        growth=result.options.growth,
+        convention=as_convention(named.frequency, named.damping),
+    )
+
+
+def _read(source: Any, request: Request) -> Reading:
     if labelled.is_labelled(source):
         return labelled.read_labelled(source, request)
     file = containers.as_path(source)
     if not request.chooses and is_saved_result(file):
-        result = load_sorting(file, request.limits)
-        named = result.labels
-        modes = tuple(named.pop("modes", ()))
-        reading = Reading(result.values.copy(), result.alpha.copy(), None, named, modes)
-        return replace(reading, growth=result.options.growth).told(str(file), "a saved result")
+        return _from_saved(load_sorting(file, request.limits)).told(str(file), "a saved result")
     contents = open_file(file, request)
     if isinstance(contents, Table):
         request.refuse(f"{file} is a table", *["shapes"] * bool(request.shapes))

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..._errors import InputError
+from ..._growth import GROWTHS
 from ..._limits import check_limit
 from ..._types import Array
 from .. import labels, names
@@ -62,9 +63,10 @@ def from_xarray(source: Any, name: str, request: Request) -> Reading:
     if shapes is not None and len(others) == 1:
         ordered = shapes.transpose(*axes, ..., *others)
         found = np.array(ordered).reshape(*alpha.shape, -1, sizes[0])
-    growth = array.attrs.get("growth") if array.attrs.get("growth") in ("real", "imag") else None
+    growth = array.attrs.get("growth") if array.attrs.get("growth") in GROWTHS else None
     named = labels.gathered(across, title(array) or shared, ticks)
-    return Reading(values, alpha, found, named, called, growth).told(
+    titled = tuple(title(coordinate) or str(coordinate.name) for coordinate in coordinates)
+    return Reading(values, alpha, found, named, called, growth, axes=titled).told(
         name,
         f"alpha is {' and '.join(places)}",
         f"the values are {array.name}" if array.name else "",

@@ -17,8 +17,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..._errors import InputError
+from ..._labels import is_rotation
 from ..._types import Array, Index, Mask
-from .. import labels
+from .. import labels, names
 from ..record import Reading
 from ..request import Request
 from . import damped, logs, plain, points, statements
@@ -134,8 +135,12 @@ def _gather(
     )
 
     omega, called = labels.of_values(values.titles)
+    # In a Campbell diagram a mode is known by its number. That of a band is only its rank.
+    is_campbell = bool(request.convention or is_rotation(parameter.label or ""))
     if turn.any():
-        called = _row_names(table, turn) if is_single else ()
+        called = _row_names(columns, turn, is_campbell) if is_single else ()
+    elif is_campbell and not any(called):
+        called = labels.numbers_of(values.titles)
     if table.captions.axes:
         omega = labels.label(table.captions.axes[1])
     named = labels.gathered(parameter.label, values.label or omega, _ticks(table, at))
@@ -145,7 +150,8 @@ def _gather(
         how.append(f"in {len(blocks.starts)} blocks")
     elif turn.any():
         how.append("on several rows for each point")
-    return Reading(found, alpha, labels=named, names=called, growth=values.growth).told(
+    axes = tuple(labels.clean(columns.titles[k]) for k in parameter.columns)
+    return Reading(found, alpha, None, named, called, values.growth, axes=axes).told(
         table.name,
         table.remark,
         f"each record has {table.record[0]} lines" if table.record[0] > 1 else "",
@@ -171,11 +177,16 @@ def _only_repeats_rows(at: Array, values: Values) -> bool:
     return bool(is_path and stays.any() and not np.diff(values.numbers[:, 0])[stays].any())
 
 
-def _row_names(table: Table, turn: Index) -> tuple[str | None, ...]:
+def _row_names(columns: Columns, turn: Index, by_number: bool) -> tuple[str | None, ...]:
     """The names of the rows of a long table, if each has one slot at every point."""
-    if not table.row_names:
+    table = columns.table
+    called = list(map(table.row_names.get, table.lines.tolist()))
+    naming = [k for k, title in enumerate(columns.titles) if names.is_naming(title)]
+    if by_number and naming and not table.row_names and not table.blank[:, naming[0]].any():
+        called = [f"{number:g}" for number in table.numbers[:, naming[0]].real]
+    if not any(called):
         return ()
-    found = set(zip(turn.tolist(), map(table.row_names.get, table.lines.tolist()), strict=True))
+    found = set(zip(turn.tolist(), called, strict=True))
     by_slot = dict(sorted(found, key=lambda pair: pair[0]))
     is_fixed = len(by_slot) == len(found) == len(set(by_slot.values()))
     return tuple(name and labels.clean(name) for name in by_slot.values()) if is_fixed else ()
