@@ -260,6 +260,34 @@ class ModeMap(Pictures):
 
         save(self._sorting, path)
 
+    def save_table(self, path: str | PathLike[str]) -> None:
+        """Write the modes as a table with a row for each point, for a spreadsheet or a paper.
+
+        The columns are alpha, and then each mode under its name. A mode has its frequency and its
+        damping in the file's convention, if it was read with ``frequency=`` and ``damping=``; one
+        column if all values are real; and otherwise Re and Im. A mode with a step in doubt gets a
+        further column ``uncertain (NAME)`` of 0 and 1. Names never become formulas. An earlier
+        file is replaced only once the new one is complete. `read` takes the table back.
+
+        Parameters
+        ----------
+        path : str or path
+            Ending in ``.csv`` or ``.xlsx``.
+
+        Examples
+        --------
+        >>> import pathlib, tempfile
+        >>> k = np.arange(4) / 2
+        >>> result = sw.sort(np.c_[k, 3 + k], k, labels={"alpha": "k", "modes": ["TA", "LA"]})
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     result.save_table(f"{folder}/modes.csv")
+        ...     pathlib.Path(folder, "modes.csv").read_text().splitlines()[:2]
+        ['k,TA,LA', '0.0,0.0,3.0']
+        """
+        from ._io import save_table
+
+        save_table(self._sorting, path)
+
     def to_pandas(self, *, names: bool = False) -> "pd.DataFrame":
         """A table with one row for each point and mode. Needs the ``pandas`` extra.
 
