@@ -1,9 +1,4 @@
-"""A local model of a few modes that needs no labels.
-
-The modes of a cluster may cross and branch among themselves, but the coefficients of
-P(z, w) = prod(w - w_i(z)) stay analytic. They are fitted by polynomials in z, and the residual of
-the fit says how well the model is known.
-"""
+"""The model of one cluster on one patch, whose zeros are the double roots and cusps there."""
 
 from dataclasses import dataclass
 
@@ -11,8 +6,9 @@ import numpy as np
 from numpy.polynomial import polynomial as poly
 from scipy.optimize import linear_sum_assignment
 
-from .._solve import EPS
-from .._types import Array, Complex, Index, Mask, Real
+from .._types import Array, Complex, Index, Real
+from .fit import TINY as TINY
+from .fit import Basis, Coefficients, project, roots
 
 MOST = 8
 """The most modes in a cluster."""
@@ -31,8 +27,6 @@ _LAST_GAIN = 3, 1.5
 # those are, the likelier a small residual is by chance.
 _SAFETY, _CHANCE = 4, 32
 _BOW = 0.02  # of a detour's length
-TINY = 1e-150
-"""Keeps a divisor from being zero, and its square from underflowing."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,16 +65,7 @@ class Model:
 
     def sheets(self, z: Array) -> Complex:
         """The roots w at each z, in no order. Shape ``z.shape + (size,)``."""
-        c = self.powers(z) @ self.p
-        if self.size == 1:
-            return -c[..., :1]
-        if self.size == 2:
-            half = c[..., 1:2] / 2
-            return np.asarray(np.sqrt(half**2 - c[..., :1]) * [1, -1] - half)
-        companion = np.zeros((*c.shape[:-1], self.size, self.size), complex)
-        companion[..., 1:, :-1] = np.eye(self.size - 1)
-        companion[..., -1] = -c[..., :-1]
-        return np.asarray(np.linalg.eigvals(companion), complex)
+        return roots(self.powers(z) @ self.p)
 
     def omega(self, z: Array, w: Array) -> Complex:
         return np.asarray(poly.polyval(z, self.drift) + self.unit * w)
@@ -126,7 +111,7 @@ def fit_models(
     rows = np.flatnonzero(known.sum(axis=1) >= 3)
     if not len(rows):
         return clusters
-    basis = _Basis(alpha[rows], known[rows])
+    basis = Basis(alpha[rows], known[rows], _highest(known[rows].sum(axis=1)).max())
     values, least = np.where(known[..., None], values, 0)[rows], least[rows]
     noise = np.where(known[..., None], noise, 0)[rows].max(axis=1)
     best = np.full(len(rows), np.inf)
@@ -144,48 +129,27 @@ def fit_models(
     return clusters
 
 
-class _Basis:
-    """Polynomials that are orthonormal on the known points of each patch."""
-
-    def __init__(self, alpha: Complex, known: Mask) -> None:
-        self.known, self.count = known, known.sum(axis=1)
-        self.centre = np.where(known, alpha, 0).sum(axis=1) / self.count
-        offset = np.where(known, alpha - self.centre[:, None], 0)
-        self.radius = np.abs(offset).max(axis=1)
-        spare = np.clip(self.count // _SPARE, 1, _SPARE)
-        self.degree = np.minimum(self.count - 1 - spare, _DEGREE)
-        powers = poly.polyvander(offset / self.radius[:, None], self.degree.max())
-        self.q, self.r = np.linalg.qr(powers * known[..., None])
+def _highest(count: Index) -> Index:
+    """The highest degree that so many points can fit, and judge."""
+    return np.minimum(count - 1 - np.clip(count // _SPARE, 1, _SPARE), _DEGREE)
 
 
 class _Fit:
     """The clusters of one size, fitted on some of the patches of a basis."""
 
     def __init__(
-        self, basis: _Basis, rows: Index, values: Complex, noise: Real, least: Index, centred: bool
+        self, basis: Basis, rows: Index, values: Complex, noise: Real, least: Index, centred: bool
     ) -> None:
         self.basis, self.rows = basis, rows
-        known, count, q = basis.known[rows, :, None], basis.count[rows], basis.q[rows]
-        size = values.shape[2]
-        drift = values.mean(axis=2, keepdims=True)
-        if not centred:
-            drift = drift.sum(axis=1, keepdims=True) / count[:, None, None] * known
-        unit = np.abs(values - drift).max(axis=(1, 2))
-        self.unit = np.where(unit > 0, unit, 1)
-        w = (values - drift) / self.unit[:, None, None]
-        # One column for each coefficient of P, and in place of the leading 1, the drift.
-        y = np.concatenate([_expand(w)[..., :-1], drift / self.unit[:, None, None]], axis=2) * known
-        self.weights = q.conj().swapaxes(1, 2) @ y
-        rest = (np.abs(y - q @ self.weights) ** 2).sum(axis=1, keepdims=True)
-        squares = np.concatenate([np.abs(self.weights[:, 1:]) ** 2, rest], axis=1)
-        residual = np.sqrt(np.cumsum(squares[:, ::-1], axis=1)[:, ::-1])  # at each degree
-        rounding = EPS * (np.abs(values).max(axis=(1, 2)) / self.unit + 2) * size
-        rounding = np.maximum(rounding, noise / 2 / self.unit)  # errors average half their bound
-        floor = np.maximum(np.abs(y[..., :-1]).max(axis=(1, 2)), 1) * rounding
-        residual = np.maximum(residual, floor[:, None, None])
+        known, count, size = basis.known[rows, :, None], basis.count[rows], values.shape[2]
+        given = Coefficients(values, known[..., 0], centred)
+        self.unit, w = given.unit, given.w
+        self.weights, residual = project(basis.q[rows], given.table)
+        rounding = np.maximum(given.rounding, noise / 2 / self.unit)  # errors average half of it
+        residual = np.maximum(residual, (given.gain * rounding)[:, None, None])
 
         # Stop at the lowest degree that fits about as well as the highest.
-        each, top = np.arange(len(rows)), basis.degree[rows]
+        each, top = np.arange(len(rows)), _highest(count)
         free = np.maximum(count[:, None] - 1 - np.arange(residual.shape[1]), 1)
         scatter = residual / np.sqrt(free)[..., None]
         self.degree = (scatter <= _AS_GOOD * scatter[each, top, None]).all(axis=2).argmax(axis=1)
@@ -226,15 +190,6 @@ class _Fit:
             float(self.misfit[k]),
             bool(self.converged[k]),
         )
-
-
-def _expand(w: Complex) -> Complex:
-    """The coefficients of prod(x - w_i) over the last axis, in rising powers of x."""
-    c = np.zeros((*w.shape[:-1], w.shape[-1] + 1), complex)
-    c[..., 0] = 1
-    for k in range(w.shape[-1]):
-        c = np.roll(c, 1, axis=-1) - w[..., k, None] * c
-    return c
 
 
 def distinct(values: Complex, same: Real, moving: bool) -> Complex:
