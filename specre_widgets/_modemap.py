@@ -137,6 +137,47 @@ class ModeMap(Pictures):
         """The false crossings (C1) and the avoided ones (C4), with their gaps."""
         return self._sorting.crossings()
 
+    def at(self, alpha: ArrayLike, derivative: int = 0) -> Complex:
+        """The modes, their slopes or their curvatures at any α on the path or within the grid.
+
+        They come from models of the sorted values, and the source is never called. At the sorted
+        points the answer is `values`. It jumps only at a cut, and where `gap`, `follow` or `joins`
+        take a mode over an avoided crossing. At a corner of a band path, a derivative is that of
+        the leg which begins there.
+
+        Parameters
+        ----------
+        alpha : number or array
+        derivative : {0, 1, 2}
+            1 gives dω/dα, the group velocity, and 2 the curvature.
+
+        Returns
+        -------
+        ndarray of complex, shape ``np.shape(alpha) + (modes,)``
+            NaN outside the path or grid, in a break, and where a mode does not exist.
+
+        Examples
+        --------
+        >>> result = sw.sort(lambda k: [[k, 0.1], [0.1, -k]], np.linspace(-1, 1, 9))
+        >>> result.at(0.05, derivative=1).real.round(6)
+        array([-0.447214,  0.447214])
+        """
+        return self._sorting.atlas.evaluate(alpha, derivative).values
+
+    def error_at(self, alpha: ArrayLike, derivative: int = 0) -> Real:
+        """An estimate, on the safe side, of the error of each number that `at` gives.
+
+        It allows for the interpolation, for noise and for rounding to the digits given. Within a
+        step that is in doubt it covers both outcomes. Where nothing is known it is infinite.
+
+        Examples
+        --------
+        >>> result = sw.sort(lambda k: [[k, 0.1], [0.1, -k]], np.linspace(-1, 1, 9))
+        >>> result.error_at([0.05, 2])[:, 0] < 1e-12
+        array([ True, False])
+        """
+        return self._sorting.atlas.evaluate(alpha, derivative).errors
+
     def thresholds(self, function: Callable[[Any, Any], Any] | None = None) -> list[Threshold]:
         """Where a mode turns unstable or stable, or where another real function changes sign.
 

@@ -9,16 +9,18 @@ from numpy.typing import ArrayLike
 from .._errors import InputError
 from .._match.links import follow
 from .._match.matching import Links, Matching, Reason
+from .._match.noise import Scales
 from .._solve import EPS, Spectrum
 from .._types import Array, Complex, Index, Mask, Real
 from .cover import rival_distance
 from .dense import densely
 from .grid import GridCover
 from .locate import point_of, step_of
-from .models import Estimate
+from .models import Estimate, Models
 from .noise import alpha_rounding, last_digits
 from .path import PathCover
 
+_CANDIDATES = 4  # of the values nearest to omega at a point, one is the nearest within its cell
 _HOPS = Reason.PASSED, Reason.JOINED, Reason.LEFT_OVER  # links that may leave their sheet
 
 
@@ -28,8 +30,12 @@ class Sheets:
 
     spectrum: Spectrum
     links: Matching
-    exact: bool
-    """Whether values with few digits look exact, and not rounded."""
+    scales: Scales
+
+    @property
+    def exact(self) -> bool:
+        """Whether values with few digits look exact, and not rounded."""
+        return not (self.scales.floor or self.scales.share)
 
     @cached_property
     def alpha(self) -> Array:
@@ -47,7 +53,9 @@ class Sheets:
     def noise(self) -> Real:
         """What is known of the error of each value. The models see the rest in their residuals."""
         errors = self.spectrum.errors
-        return np.abs(self.digits) / 2 + (0 if errors is None else errors.reshape(self.values.shape))
+        return np.abs(self.digits) / 2 + (
+            0 if errors is None else errors.reshape(self.values.shape)
+        )
 
     def along(self, line: Index) -> tuple[Index, Array]:
         """The links and their reasons along a row or a column, given by its flat indices."""
@@ -66,7 +74,8 @@ class Sheets:
 
     def _line(self, line: Index) -> PathCover:
         alpha, to = self.alpha.ravel()[line], self.along(line)[0]
-        values, noise = (t.reshape(self.alpha.size, -1)[line] for t in (self.values, self.noise))
+        values = self.values.reshape(self.alpha.size, -1)[line]
+        noise = self.noise.reshape(self.alpha.size, -1)[line]
         shift = self.alpha_error(line)
         if shift.any():
             with np.errstate(all="ignore"):
@@ -86,6 +95,17 @@ class Sheets:
     def grid(self) -> GridCover:
         alpha = self.alpha.astype(complex)
         return GridCover(alpha, self.values, self.links, self.noise, self.exact)
+
+    def near(self, alpha: complex, omega: complex) -> Models | None:
+        """The one model of the eigenvalue nearest to omega, in the grid's cell that holds alpha."""
+        (point,) = point_of(self.grid.alpha, np.array([alpha]))
+        slots = np.flatnonzero(np.isfinite(self.values.reshape(self.alpha.size, -1)[point]))
+        if point < 0 or not len(slots):
+            return None
+        here = self.values.reshape(self.alpha.size, -1)[point, slots]
+        slots = slots[np.argsort(np.abs(here - omega))[:_CANDIDATES]]
+        there = self.grid.evaluate(np.full(len(slots), point), slots, np.full(len(slots), alpha))
+        return self.grid.best(point, slots[np.fmin(np.abs(there.values - omega), np.inf).argmin()])
 
     @cached_property
     def path_reasons(self) -> Array:
@@ -109,7 +129,11 @@ class Sheets:
         ]
         for links, tail, head in ways:
             doubted = _is_open(links.reason) & (links.to >= 0)
-            ends = self.values[tail], follow(self.values[head], links.to, np.nan), doubted
+            ends: tuple[Array, ...] = (
+                self.values[tail],
+                follow(self.values[head], links.to, np.nan),
+                doubted,
+            )
             distance = rival_distance(*(t.reshape(-1, n) for t in ends)).reshape(doubted.shape)
             doubt[tail] = np.maximum(doubt[tail], distance)
             at = (*np.nonzero(doubted)[:2], links.to[doubted])
@@ -139,7 +163,8 @@ class Atlas:
             found = self._on_path(flat, derivative)
         else:
             found = densely(partial(self._on_path, derivative=derivative), flat, sheets.path.alpha)
-        return Estimate(*(part.reshape(*points.shape, self.slots.shape[1]) for part in found))
+        shape = *points.shape, self.slots.shape[1]
+        return Estimate(found.values.reshape(shape), found.errors.reshape(shape))
 
     @cached_property
     def _columns(self) -> Index:
@@ -150,7 +175,10 @@ class Atlas:
         found = Estimate.unknown(len(alpha), self.slots.shape[1])
         step = step_of(path.alpha, alpha)
         inside = np.flatnonzero(step >= 0)
-        place, mode = np.repeat(inside, columns.shape[1]), np.indices(columns[step[inside]].shape)[1]
+        place, mode = (
+            np.repeat(inside, columns.shape[1]),
+            np.indices(columns[step[inside]].shape)[1],
+        )
         mode, step = mode.ravel(), step[place]
         at = alpha[place] if np.iscomplexobj(path.alpha) else alpha[place].real
         # At the point where a mode ends, its slope is that of the step before.
@@ -166,7 +194,9 @@ class Atlas:
             step[some], column[some], at[some], derivative
         )
         if not derivative:
-            self._pin(found, alpha, path.alpha, path.noise[np.arange(len(columns))[:, None], columns])
+            self._pin(
+                found, alpha, path.alpha, path.noise[np.arange(len(columns))[:, None], columns]
+            )
         return found
 
     def _within(self, step: Index, column: Index, alpha: Array, derivative: int) -> Estimate:

@@ -45,6 +45,11 @@ class Windows(NamedTuple):
     """``(windows, k)``: places that are spread over the cell."""
     logarithmic: bool = False
 
+    def take(self, rows: Index) -> "Windows":
+        arrays: tuple[Array, ...] = self.alpha, self.values, self.noise, self.ends, self.probes
+        alpha, values, noise, ends, probes = (array[rows] for array in arrays)
+        return Windows(alpha, values, noise, ends, probes, self.logarithmic)
+
 
 Offers = Iterator[tuple[Windows, Index, Index]]
 """Windows, the items that they are offered to, and the window of each of those."""

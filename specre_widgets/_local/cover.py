@@ -57,18 +57,16 @@ class Cover(ABC):
                 found.errors[part] = np.where(use_cluster, cluster.errors, alone.errors)
         return found
 
-    def best(self, cell: int, column: int) -> tuple[Models, int] | None:
-        """The cluster of a column in a cell, or else its model alone, and its number."""
+    def best(self, cell: int, column: int) -> Models | None:
+        """The one model of a column's cluster in a cell, or else of the column alone."""
         with _LOCK:
             self._make(np.array([cell]), np.array([column]))
-            for size, which in zip(*(t[::-1, cell, column] for t in self._tables), strict=True):
-                if size > 0:
-                    return self._models[size], int(which)
+            for kind in (1, 0):
+                if (size := self._size[kind, cell, column]) > 0:
+                    return self._models[size].take(
+                        self._which[kind, cell, [column]].astype(np.intp)
+                    )
         return None
-
-    @property
-    def _tables(self) -> tuple[Array, Array]:
-        return self._size, self._which
 
     def _batches(self, cell: Index, column: Index) -> Iterator[Index]:
         """The items, a few cells at a time, with their models made."""

@@ -50,7 +50,7 @@ class GridCover(Cover):
             usable = ~np.isnan(windows.values[rows, :, column[items]]).any(axis=1)
             kept, rows = np.unique(rows[usable], return_inverse=True)
             if len(kept):
-                yield Windows(*(part[kept] for part in windows[:-1])), items[usable], rows
+                yield windows.take(kept), items[usable], rows
 
     def _windows(self, points: Index, side: int, before: list[int]) -> Windows:
         shape = np.array(self.alpha.shape)

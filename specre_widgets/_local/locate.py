@@ -63,7 +63,10 @@ def point_of(grid: Complex, alpha: Array) -> Index:
         todo = np.flatnonzero(~inside)
         row, column = np.divmod(points[todo], grid.shape[1])
         for up, right in ((0, 0), (0, 1), (1, 0), (1, 1)):
-            cell = np.clip(row - up, 0, len(grid) - 2), np.clip(column - right, 0, grid.shape[1] - 2)
+            cell = (
+                np.clip(row - up, 0, len(grid) - 2),
+                np.clip(column - right, 0, grid.shape[1] - 2),
+            )
             inside[todo] |= _in_cell(grid, *cell, alpha[todo])
     return np.where(inside, near[:, 0], -1)
 

@@ -45,6 +45,11 @@ class Models:
     def take(self, which: Index) -> "Models":
         return Models(*(getattr(self, field.name)[which] for field in fields(self)))
 
+    def at(self, alpha: complex) -> Estimate:
+        """All the eigenvalues of the first model, in no order."""
+        local = Local(self, np.zeros(self.size, np.intp), np.full(self.size, alpha))
+        return local.estimate(local.roots(), np.arange(self.size))
+
     @classmethod
     def joined(cls, parts: list["Models"]) -> "Models":
         columns = {f.name: [getattr(part, f.name) for part in parts] for f in fields(cls)}

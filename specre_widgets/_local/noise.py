@@ -30,7 +30,7 @@ def alpha_rounding(alpha: Array) -> Real:
     """The error of each alpha along a line, if uneven steps show that they were rounded."""
     unit = np.hypot(_units(alpha.real), _units(alpha.imag) * (np.abs(alpha.imag) > 0).any())
     steps = np.abs(np.diff(alpha))
-    # Rounding makes steps differ by a unit or two, to and fro. A change of step is seldom so slight.
+    # Rounding makes steps differ by a unit or two, to and fro. A true change is seldom so slight.
     change, room = np.abs(np.diff(steps)), np.fmin(steps[1:], steps[:-1]) / _COARSE
     slight = (change > unit[1:-1] / 2) & (unit[1:-1] < room)
     return np.asarray(np.nan_to_num(unit / 2) * (slight.sum() > 1))

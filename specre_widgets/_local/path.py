@@ -21,7 +21,7 @@ _TIE = 1e-3  # the weight of a quarter turn, which decides between two conjugate
 
 
 class PathCover(Cover):
-    """``values`` ``(points, n)`` in slots, of which ``to`` ``(points - 1, n)`` links each onward."""
+    """``values`` ``(points, n)`` in slots, which ``to`` ``(points - 1, n)`` links onward."""
 
     def __init__(
         self, alpha: Array, values: Complex, to: Index, noise: Real, exact: bool = False
@@ -57,7 +57,7 @@ class PathCover(Cover):
         first, last = (end[cell, column] for end in self._extent)
         shapes = [(points, points // 2 - 1) for points in _CENTRED]
         shapes += [(points, before) for points in _ONE_SIDED for before in (0, points - 2)]
-        tried = []
+        tried: list[tuple[Index, Index]] = []
         for points, before in shapes:
             count = np.minimum(points, last - first + 1)
             start = np.clip(cell - before, first, last - count + 1)
@@ -90,7 +90,7 @@ class PathCover(Cover):
         geometric = np.flatnonzero(is_geometric(alpha))
         if len(geometric):
             some = np.isin(rows, geometric)
-            logarithmic = Windows(*(part[geometric] for part in windows[:-1]), logarithmic=True)
+            logarithmic = windows.take(geometric)._replace(logarithmic=True)
             yield logarithmic, items[some], np.searchsorted(geometric, rows[some])
 
     def _adopt(self, chosen: Chosen, cell: Index, column: Index, first: int) -> None:
@@ -170,9 +170,11 @@ class PathCover(Cover):
         other = self.neighbour(*np.divmod(items, self._n))[inverse]
         some = np.flatnonzero(other >= 0)
         both = self.evaluate(
-            np.append(step, step[some]), np.append(column, other[some]), np.append(alpha, alpha[some])
+            np.append(step, step[some]),
+            np.append(column, other[some]),
+            np.append(alpha, alpha[some]),
         )
-        values, errors = (part[: len(step)] for part in both)
+        values, errors = both.values[: len(step)], both.errors[: len(step)]
         gap = np.full(len(step), np.inf)
         gap[some] = np.abs(both.values[len(step) :] - values[some])
         ends = [np.abs(self.values[k, other] - self.values[k, column]) for k in (step, step + 1)]
