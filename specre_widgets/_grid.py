@@ -1,7 +1,10 @@
 """The points in the alpha-plane: making them, checking them, and their geometry."""
 
+from __future__ import annotations
+
 import operator
 from collections.abc import Sequence
+from datetime import date, timedelta
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,6 +28,12 @@ def grid(re: Sequence[float], im: Sequence[float], *, limits: Limits | None = No
     -------
     ndarray of complex, shape (count of im, count of re)
         A row has one imaginary part.
+
+    Examples
+    --------
+    >>> sw.grid((0, 1, 3), (0, 2, 2))
+    array([[0. +0.j, 0.5+0.j, 1. +0.j],
+           [0. +2.j, 0.5+2.j, 1. +2.j]])
     """
     x, y = _axis("re", re), _axis("im", im)
     check_limit(as_limits(limits), "points", x[2] * y[2], "The number of points in the grid is")
@@ -63,6 +72,11 @@ def as_alpha(alpha: ArrayLike, limits: Limits) -> Array:
         points = np.asarray(alpha)
     except ValueError:
         raise InputError(f"The rows of alpha differ in length. {cure}") from None
+    if points.dtype.kind in "Mm" or isinstance(next(points.flat, None), date | timedelta):
+        raise InputError(
+            "alpha holds dates or times, and must hold numbers. Give the days since the first, as "
+            "in t = np.array(dates, 'datetime64[s]'); alpha = (t - t[0]) / np.timedelta64(1, 'D')."
+        )
     if points.dtype.kind not in "iufc":
         raise InputError(
             f"alpha must hold numbers, not {type(alpha).__name__} of {points.dtype}. {cure}"

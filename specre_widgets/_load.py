@@ -1,5 +1,7 @@
 """The public way back from a saved result."""
 
+from __future__ import annotations
+
 import os
 
 from ._io import load_sorting
@@ -24,5 +26,15 @@ def load(path: str | os.PathLike[str], *, limits: Limits | None = None) -> ModeM
     ------
     InputError
         If the file is damaged, or needs a later release.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> result = sw.sort(lambda a: np.diag([a, 1 - a]), np.linspace(0, 1, 5))
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     result.save(pathlib.Path(folder, "levels.npz"))
+    ...     loaded = sw.load(pathlib.Path(folder, "levels.npz"))
+    >>> np.array_equal(loaded.values, result.values)
+    True
     """
     return ModeMap(load_sorting(path, limits))

@@ -275,6 +275,7 @@ class ModeMap(Pictures):
         follow: str = _UNCHANGED,
         joins: Sequence[Join] | None = _UNCHANGED,
         growth: str = _UNCHANGED,
+        period: complex | None = _UNCHANGED,
         labels: Mapping[str, Any] | None = _UNCHANGED,
         **_unknown: NoReturn,
     ) -> "ModeMap":
@@ -290,7 +291,7 @@ class ModeMap(Pictures):
             "method": method,
         }
         given |= {"modes": modes, "rank": rank, "cuts": cuts, "gap": gap, "follow": follow}
-        given |= {"joins": joins, "growth": growth, "labels": labels}
+        given |= {"joins": joins, "growth": growth, "period": period, "labels": labels}
         refuse_unknown("resort", _unknown, list(given))
         changes = {key: new for key, new in given.items() if new is not _UNCHANGED}
         return ModeMap(self._sorting.resort(**changes))

@@ -41,6 +41,7 @@ class Options:
     follow: str = "value"
     joins: Sequence[Join] | None = None
     growth: str = "imag"
+    period: complex | None = None
 
     def __post_init__(self) -> None:
         choose("stencil", self.stencil, STENCILS)
@@ -68,6 +69,17 @@ class Options:
         object.__setattr__(self, "cuts", _cuts(self.cuts))
         object.__setattr__(self, "gap", _gap(self.gap))
         object.__setattr__(self, "joins", _joins(self.joins))
+        object.__setattr__(self, "period", _period(self.period))
+        if self.period is not None and self.growth == "abs":
+            raise InputError(
+                "growth='abs' is for multipliers, which do not wrap, and `period` is for their "
+                "exponents. Leave out `period`, or give the exponents with growth='real'."
+            )
+        if self.period is not None and self.method == "published":
+            raise InputError(
+                "The published method follows the paper to the letter, and takes no `period`. "
+                "Use method='robust'."
+            )
         if self.method == "published" and self.joins:
             raise InputError(
                 "The published method follows the paper to the letter, and takes no `joins`. "
@@ -191,6 +203,18 @@ def _gap(gap: object) -> float | None:
             "the eigenvalues: avoided crossings narrower than that are passed as crossings."
         )
     return float(gap)
+
+
+def _period(period: object) -> complex | None:
+    if period is None:
+        return None
+    number = _numbers(period)
+    if number is None or number.ndim or number == 0:
+        raise InputError(
+            f"period={period!r} is not a finite number other than zero. Give the amount by which "
+            "the values wrap, such as 2 * np.pi for phases or 2j * np.pi / T for Floquet exponents."
+        )
+    return complex(number) if number.imag else float(number.real)
 
 
 def _joins(joins: Any) -> tuple[Join, ...]:

@@ -1,9 +1,11 @@
 """The main entry point."""
 
+from __future__ import annotations
+
 import inspect
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import replace
+from dataclasses import fields, replace
 from os import PathLike
 from typing import Any, NoReturn
 
@@ -15,6 +17,7 @@ from ._labels import Labels, check_labels
 from ._limits import Limits, as_limits
 from ._modemap import ModeMap
 from ._options import Join, Options, Rank, refuse_unknown
+from ._slips import check_arguments, explaining, warn_of_bare_tuple
 from ._solve import solve
 from ._sorting import Sorting
 from ._sources import with_shapes
@@ -36,6 +39,7 @@ def sort(
     follow: str = "value",
     joins: Sequence[Join] | None = None,
     growth: str | None = None,
+    period: complex | None = None,
     labels: Mapping[str, Any] | None = None,
     tolerance: float | None = None,
     vectors: bool = False,
@@ -88,6 +92,10 @@ def sort(
         What the growth rate is. Im ω, the default, is for exp(−iωt) and Re ω for exp(ωt); the
         other part is the frequency. "abs" is for Floquet multipliers and discrete time: the growth
         rate is log|ω| and the frequency arg ω. It does not change the ranking.
+    period : float or complex, optional
+        The values are known only up to multiples of this: ``2 * np.pi`` for phases, 1 for Wannier
+        centres, ``2j * np.pi / T`` for Floquet exponents. Each mode has its given value at the
+        start, and runs on continuously from there. It must move by less than half a period a step.
     labels : dict, optional
         Text for plots, tables and files: ``"alpha"`` and ``"omega"`` name the axes, ``"modes"``
         lists the names of the modes, and ``"ticks"`` maps values of alpha to names.
@@ -118,18 +126,41 @@ def sort(
     ------
     InputError
         For an argument that cannot be used, with the cause and the cure.
+
+    Examples
+    --------
+    Two levels that cross keep their own slopes:
+
+    >>> result = sw.sort(lambda a: np.diag([a, 1 - a]), np.linspace(0, 1, 5))
+    >>> result.values.real.T
+    array([[0.  , 0.25, 0.5 , 0.75, 1.  ],
+           [1.  , 0.75, 0.5 , 0.25, 0.  ]])
+
+    A phase that wraps:
+
+    >>> alpha = np.arange(9.0)
+    >>> sw.sort(np.angle(np.exp(1j * alpha))[:, None], alpha, period=2 * np.pi).values.real.T
+    array([[0., 1., 2., 3., 4., 5., 6., 7., 8.]])
     """
+    arguments = locals()
     refuse_unknown("sort", _unknown, OPTIONS)
-    options = Options(start, stencil, sweep, method, modes, rank, cuts, gap, follow, joins)
+    return ModeMap(sorting_for(source, alpha, **{name: arguments[name] for name in OPTIONS}))
+
+
+def sorting_for(source: Any, alpha: Any, *, analytic: bool = True, **given: Any) -> Sorting:
+    """The work of `sort`, with any of its options. Two real parameters are not ``analytic``."""
+    check_arguments(source, alpha)
+    growth, labels = given.pop("growth", None), given.pop("labels", None)
+    options = Options(**{f.name: given.pop(f.name) for f in fields(Options) if f.name in given})
     if growth is not None:
         options = replace(options, growth=growth)
     check_labels(labels)
-    if progress is not None and not callable(progress):
+    if (progress := given.get("progress")) is not None and not callable(progress):
         raise InputError(
             f"progress={progress!r} is not a function. Pass one that takes (done, total), "
             "such as print; sw.explore shows a progress bar by itself."
         )
-    limits = as_limits(limits)
+    limits = given["limits"] = as_limits(given.get("limits"))
     reading = None
     if not callable(source):
         from ._io import describe
@@ -143,29 +174,20 @@ def sort(
             "This source has no values of alpha of its own. Give them too, as in "
             "sort(source, numpy.linspace(0, 1, 101)), or unpack an example: sort(*example)."
         )
-    if vectors or follow == "shape" or method == "eigenvector":
+    if given.get("vectors") or options.follow == "shape" or options.method == "eigenvector":
         source = with_shapes(source)
     points = as_alpha(alpha, limits)
+    warn_of_bare_tuple(alpha, points)
     options.check_shape(points.shape)
-    spectrum = solve(
-        source,
-        points,
-        modes=options.modes,
-        vectors=vectors,
-        target=target,
-        margin=margin,
-        tolerance=tolerance,
-        executor=executor,
-        cache=cache,
-        limits=limits,
-        progress=progress,
-    )
-    sorting = Sorting.of(Surface(spectrum, options), options)
+    with explaining(source, points):
+        spectrum = solve(source, points, modes=options.modes, **given)
+    spectrum = replace(spectrum, analytic=analytic)
+    sorting = Sorting.of(Surface(spectrum, options, limits), options)
     if reading is not None:
         frequency, damping = reading.convention or (None, None)
         sorting = sorting.knowing(labelling=Labels(frequency=frequency, damping=damping))
         sorting = sorting.labelled(reading.labels).with_slot_names(reading.names)
-    return ModeMap(sorting.labelled(labels))
+    return sorting.labelled(labels)
 
 
 class MissingAlphaError(InputError, TypeError):

@@ -16,12 +16,13 @@ from ._analyse.records import Crossing, Cusp, Cut, DoubleRoot
 from ._analyse.residue import residue
 from ._errors import InputError
 from ._labels import Labels
-from ._match.links import follow
+from ._match.links import follow, invert
 from ._options import Options, as_polyline
 from ._surface import Surface
 from ._transport.tree import Point, Tree
 from ._transport.vectors import carry_vectors
 from ._types import Array, Complex, Index, Mask, Real
+from ._unrolled import Unrolled
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +46,11 @@ class Sorting:
 
     @classmethod
     def of(cls, surface: Surface, options: Options) -> "Sorting":
-        return cls(surface, options, *surface.transport(options))
+        start, slots, flags, tree = surface.transport(options)
+        if options.period is not None:
+            surface = unrolled = Unrolled.along(surface, options, slots, tree)
+            slots = unrolled.slots
+        return cls(surface, options, start, slots, flags, tree)
 
     def knowing(self, **known: Any) -> "Sorting":
         """A copy with these fields or lazy properties set, which keeps all that is worked out."""
@@ -61,16 +66,18 @@ class Sorting:
         options.check_shape(self.alpha.shape)
         if set(changes) <= {"growth"} and (changes or labels is not None):
             return self.knowing(options=options).labelled(labels)
-        fresh = Sorting.of(self.surface.covering(options), options)
+        fresh = Sorting.of(self.surface.given.covering(options), options)
         return fresh.knowing(labelling=self.labelling).labelled(labels)
 
     def labelled(self, labels: Mapping[str, Any] | None) -> "Sorting":
         """With the user's ``labels=`` merged in."""
-        return self.knowing(labelling=self.labelling.merged(labels, self.slots, self.start_point))
+        return self.knowing(
+            labelling=self.labelling.merged(labels, self.given_slots, self.start_point)
+        )
 
     def with_slot_names(self, names: Sequence[str | None]) -> "Sorting":
         """Name each curve after the column of the unsorted spectrum that holds it at the start."""
-        exists = ~np.isnan(self.surface.values.reshape(self.alpha.size, -1))
+        exists = ~np.isnan(self.spectrum.reshape(self.alpha.size, -1))
         pins = dict(self.labelling.pins)
         for slot, name in enumerate(names):
             points = np.flatnonzero(exists[:, slot])
@@ -80,12 +87,12 @@ class Sorting:
 
     @property
     def labels(self) -> dict[str, Any]:
-        return self.labelling.as_dict(self.slots)
+        return self.labelling.as_dict(self.given_slots)
 
     @property
     def names(self) -> list[str]:
         """What to call each mode: the user's name for it, or else its number."""
-        given = self.labelling.names(self.slots)
+        given = self.labelling.names(self.given_slots)
         return [str(mode) if name is None else name for mode, name in enumerate(given)]
 
     @property
@@ -119,7 +126,7 @@ class Sorting:
 
     @property
     def spectrum(self) -> Complex:
-        return read_only(self.surface.spectrum.values)
+        return read_only(self.surface.given.spectrum.values)
 
     @cached_property
     def values(self) -> Complex:
@@ -127,7 +134,14 @@ class Sorting:
 
     @property
     def order(self) -> Index:
-        return self._shaped(self.slots)
+        return self._shaped(self.given_slots)
+
+    @property
+    def given_slots(self) -> Index:
+        """The `slots` in the spectrum as the source gave it. They differ only under a period."""
+        if self.options.period is None:
+            return self.slots
+        return np.where(self.slots < 0, -1, self.slots % self.spectrum.shape[-1])
 
     @property
     def uncertain(self) -> Mask:
@@ -140,17 +154,20 @@ class Sorting:
 
     @cached_property
     def vectors(self) -> Complex | None:
-        surface = self.surface
+        surface, slots = self.surface.given, self.given_slots
         if surface.spectrum.vectors is None or self.tree is None:
             return None
         same = 10 * surface.scales.tiny
         return self._shaped(
-            carry_vectors(surface.spectrum.vectors, surface.values, self.slots, self.tree, same)
+            carry_vectors(surface.spectrum.vectors, surface.values, slots, self.tree, same)
         )
 
     @cached_property
     def double_roots(self) -> list[DoubleRoot]:
-        return self.surface.singularities.double_roots(self.slots)
+        surface = self.surface
+        return list(
+            surface.once(surface.singularities.double_roots(surface.with_copies(self.slots)))
+        )
 
     @cached_property
     def cusps(self) -> list[Cusp]:
@@ -179,16 +196,17 @@ class Sorting:
             return []
         tree = self.tree or surface.transport(self.options)[3]
         links = surface.routes_for(self.options).matching
+        slots = surface.with_copies(self.slots)
+        flags = np.tile(self.flags, slots.shape[-1] // self.slots.shape[-1])
+        flags[..., self.slots.shape[-1] :] &= slots[..., self.slots.shape[-1] :] >= 0
         steps = FlaggedSteps(
-            links,
-            surface.alpha,
-            surface.values,
-            surface.scales,
-            self.slots,
-            self.flags,
-            tree.parent,
+            links, surface.alpha, surface.values, surface.scales, slots, flags, tree.parent
         )
-        return find_events(steps)
+        return [
+            dataclasses.replace(event, doubt=doubt)
+            for event in find_events(steps)
+            for doubt in surface.once([event.doubt])
+        ]
 
     @property
     def doubts(self) -> list[Doubt]:
@@ -203,7 +221,10 @@ class Sorting:
         return points[:, column] if vertical else points[row]
 
     def crossings(self) -> list[Crossing]:
-        return self.surface.singularities.crossings(self.line, self.slots)
+        surface = self.surface
+        found = surface.singularities.crossings(self.line, surface.with_copies(self.slots))
+        nearest = abs(self.options.period or np.inf) / 2  # growth rates cross on every copy
+        return [x for x in surface.once(found) if not x.gap > nearest or x.other_alpha != x.alpha]
 
     def round_loop(self, loop: ArrayLike) -> tuple[Complex, Complex, Index]:
         """Alpha along a loop, the modes' values there, and the permutation."""
@@ -212,7 +233,12 @@ class Sorting:
             raise InputError("The loop stays at one point. Give three or more different corners.")
         anchor, circuit = self.surface.circuit(np.append(corners, corners[0]))
         slots = self.slots.reshape(self.alpha.size, -1)[anchor]
-        return circuit.for_modes(slots, self.surface.scales.resolution)
+        alpha, values, modes = circuit.for_modes(slots, self.surface.scales.resolution)
+        if self.options.period is not None:  # a mode may return as a copy
+            n, returns = self.spectrum.shape[-1], follow(circuit.returns, slots)
+            given = follow(invert(np.where(slots < 0, -1, slots % n), n), returns % n)
+            modes = np.where((modes < 0) & (returns >= 0), given, modes)
+        return alpha, values, modes
 
 
 def read_only(array: Array) -> Array:

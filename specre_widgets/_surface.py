@@ -1,7 +1,8 @@
 """All that is known about a spectrum and does not depend on the start."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from ._analyse.residue import warn_not_analytic
 from ._analyse.singularities import Singularities
 from ._analyse.sites import CuspSite, RootSite
 from ._errors import InputError
+from ._limits import Limits, as_limits
 from ._match.links import accumulate, branching, complete, follow, invert
 from ._match.matching import Matching
 from ._match.noise import measure
@@ -18,6 +20,7 @@ from ._match.overlap import likeness
 from ._match.robust import Matcher
 from ._match.stencil import break_ties
 from ._options import Join, Options
+from ._period import Copies, PeriodicMatcher, nearest_copy
 from ._solve import with_vectors
 from ._solve.spectrum import Spectrum
 from ._transport.fences import build_fences
@@ -28,6 +31,7 @@ from ._transport.start import Ranking, snap
 from ._transport.tree import Point, Tree
 from ._types import Complex, Index, Mask, Real
 
+_Record = TypeVar("_Record")
 _Veerings = tuple[float | None, str]
 _KEPT = 4  # matchings under different `gap` and `follow`
 
@@ -38,8 +42,8 @@ class Surface:
     ``options`` says which modes are of interest: only for those is the source solved again.
     """
 
-    def __init__(self, spectrum: Spectrum, options: Options) -> None:
-        self.spectrum = spectrum
+    def __init__(self, spectrum: Spectrum, options: Options, limits: Limits | None = None) -> None:
+        self.spectrum, self.limits, self.period = spectrum, as_limits(limits), options.period
         self.alpha: Complex = np.atleast_2d(spectrum.alpha).astype(complex)
         self.values: Complex = spectrum.values.reshape(*self.alpha.shape, -1)
         self.scales = measure(spectrum)
@@ -53,22 +57,25 @@ class Surface:
         self._circuit: tuple[bytes, tuple[int, Circuit]] | None = None
         self._branch_cells: dict[str, tuple[Mask, Mask]] = {}
 
-    @classmethod
-    def restore(
-        cls,
-        spectrum: Spectrum,
-        options: Options,
-        matching: Matching,
-        wanted: Mask,
-        root_sites: Sequence[RootSite],
-        cusp_sites: Sequence[CuspSite],
-    ) -> "Surface":
-        """A surface whose costly parts are known already."""
-        surface = cls(spectrum, options)
-        surface.matching, surface.wanted = matching, wanted
-        known = root_sites, cusp_sites
-        surface.singularities = Singularities(spectrum, matching, wanted, matching.analytic, known)
-        return surface
+    def know_sites(self, roots: Sequence[RootSite], cusps: Sequence[CuspSite]) -> None:
+        """Take over the sites of a saved result."""
+        matching = self.matching
+        self.singularities = Singularities(
+            self.spectrum, matching, self.wanted, matching.analytic, (roots, cusps)
+        )
+
+    @property
+    def given(self) -> "Surface":
+        """The surface of the values as the source gave them, without copies of those that wrap."""
+        return self
+
+    def with_copies(self, slots: Index) -> Index:
+        """The slots of the modes for which to ask for records of meetings."""
+        return slots
+
+    def once(self, records: Iterable[_Record]) -> Iterable[_Record]:
+        """The records that `with_copies` led to, each once and in the numbers of the modes."""
+        return records
 
     def ranking(self, options: Options) -> Ranking:
         n = self.values.shape[-1]
@@ -81,6 +88,8 @@ class Surface:
 
     def covering(self, options: Options) -> "Surface":
         """This surface, if it has attended to the modes that ``options`` follow; else a new one."""
+        if options.period != self.period:
+            return Surface(self.spectrum, options, self.limits)
         old, new = self._interest, self.ranking(options)
         if old.modes is None or isinstance(new.rank, tuple):
             return self
@@ -90,7 +99,7 @@ class Surface:
             return self
         if enough and (self.wanted | ~self._reachable(self.matching_for(options))).all():
             return self
-        wider = Surface(self.spectrum, options)
+        wider = Surface(self.spectrum, options, self.limits)
         wider.baselines = self.baselines
         names = ["published"]
         if enough or (self.spectrum.probe is None and self.spectrum.stack is None):
@@ -99,15 +108,18 @@ class Surface:
         return wider
 
     @cached_property
-    def _matcher(self) -> Matcher:
+    def _matcher(self) -> Matcher | PeriodicMatcher:
         wanted = None if self._interest.modes is None else self._reachable
-        return Matcher(self.spectrum, self.scales, wanted, known=vars(self).get("matching"))
+        known = vars(self).get("matching")
+        if self.period is not None:
+            return PeriodicMatcher(self.spectrum, self.period, wanted, known)
+        return Matcher(self.spectrum, self.scales, wanted, known=known)
 
     @cached_property
     def matching(self) -> Matching:
         """The default method's links of the sheets, before the stencil breaks the last ties."""
         matching = self._matcher.matching()
-        if not matching.analytic:
+        if self.spectrum.analytic and not matching.analytic:
             warn_not_analytic()
         return matching
 
@@ -193,6 +205,9 @@ class Surface:
                 links = break_ties(self.matching, self.alpha, self.values, stencil)
             elif method in self.baselines:
                 links = self.baselines[method]
+            elif method == "nearest" and self.period is not None:
+                copies = Copies.unbroken(self.spectrum, self.period)
+                links = copies.folded(_rules.baseline_matching(copies.spectrum(), method))
             else:
                 bare = method == "eigenvector" and self.spectrum.vectors is None
                 spectrum = with_vectors(self.spectrum) if bare else self.spectrum
@@ -214,9 +229,18 @@ class Surface:
         if not options.joins:
             return routes
         if self._joined is None or self._joined[:2] != (routes, options.joins):
-            links = with_joins(routes.matching, self.alpha, self.values, options.joins)
+            joins = [(self._as_given(*tail), self._as_given(*head)) for tail, head in options.joins]
+            links = with_joins(routes.matching, self.alpha, self.values, joins)
             self._joined = routes, options.joins, Routes(links, self.alpha, self.values)
         return self._joined[2]
+
+    def _as_given(self, alpha: complex, omega: complex) -> tuple[complex, complex]:
+        """An end of a join, which may name any copy of a value that wraps."""
+        values = self.values.reshape(self.alpha.size, -1)[np.nanargmin(np.abs(self.alpha - alpha))]
+        if self.period is None or np.isnan(values).all():
+            return alpha, omega
+        copies = nearest_copy(omega, values, self.period)
+        return alpha, complex(copies[np.nanargmin(np.abs(copies - values))])
 
     def branch_cells(self, stencil: str) -> tuple[Mask, Mask]:
         """The cells round which some modes are exchanged, and those where followed ones may be."""

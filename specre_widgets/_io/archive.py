@@ -14,7 +14,7 @@ from .._types import Array
 from . import containers
 
 FORMAT = "specre-widgets result"
-VERSION = 2
+VERSION = 3
 """The latest. A file bears the first version whose readers would get it right."""
 
 _HEADER = "specre"

@@ -16,20 +16,34 @@ from .._limits import Limits, as_limits, check_limit
 from .._match.links import follow
 from .._match.matching import Links, Matching, Reason
 from .._options import Options
+from .._period import turns
 from .._solve.shapes import Kept
 from .._solve.spectrum import Spectrum
 from .._sorting import Sorting, read_only
 from .._surface import Surface
 from .._types import Array, Complex, Index
+from .._unrolled import Unrolled
 from .archive import Archive
 from .containers import as_path
 from .damping import as_convention
 
+_ROUNDING = 1e-14  # of a sum of periods, on another processor
+
 
 def load_sorting(path: str | os.PathLike[str], limits: Limits | None = None) -> Sorting:
     """The record in a saved result."""
+    file = open_saved(path, limits)
+    if "chart" in file.header:
+        raise InputError(f"{file.path} holds a chart, and not one sort. Open it with sw.load.")
+    return sorting_in(file, limits)
+
+
+def open_saved(path: str | os.PathLike[str], limits: Limits | None = None) -> Archive:
+    return Archive(as_path(path), as_limits(limits))
+
+
+def sorting_in(file: Archive, limits: Limits | None = None) -> Sorting:
     limits = as_limits(limits)
-    file = Archive(as_path(path), limits)
     stored = file.array("alpha", "fc", None)
     check_limit(limits, "points", stored.size, f"{file.path}: the number of points is")
     try:
@@ -42,8 +56,10 @@ def load_sorting(path: str | os.PathLike[str], limits: Limits | None = None) -> 
     file.require(values.size and not np.isinf(values).any(), "the spectrum is empty or infinite")
     order = file.array("order", "i", (*shape, "modes"), range(-1, values.shape[-1]))
     modes = file.array("values", "c", order.shape)
-    agree = np.array_equal(modes, follow(values, order, np.nan), equal_nan=True)
-    file.require(agree, "values, order and spectrum disagree")
+    errors = None
+    if "spectrum_errors" in file:
+        errors = file.array("spectrum_errors", "f", values.shape)
+        file.require(not (errors < 0).any(), "an error is negative")
     uncertain = file.array("uncertain", "b", order.shape)
     vectors = unsorted = None
     if "vectors" in file:
@@ -63,6 +79,7 @@ def load_sorting(path: str | os.PathLike[str], limits: Limits | None = None) -> 
         point, complete, target = header["start_point"], header["complete"], header["target"]
         spectrum = Spectrum(alpha, values, unsorted, None, bool(complete), _numbers(target))
         spectrum = replace(spectrum, shapes=shapes, hermitian=bool(header.get("hermitian")))
+        spectrum = replace(spectrum, errors=errors, analytic="chart" not in header)
         labels = _labels(header.get("labels", {}), alpha.size, values.shape[-1])
         reasons = np.array([_reason(entry) for entry in header["reasons"]], np.uint8)
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
@@ -72,14 +89,9 @@ def load_sorting(path: str | os.PathLike[str], limits: Limits | None = None) -> 
     file.require((options.modes or 0) <= values.shape[-1], "modes is out of range")
 
     grid = np.atleast_2d(alpha).shape
-    surface = Surface.restore(
-        spectrum,
-        options,
-        _matching(file, "link", grid, reasons),
-        file.array("searched", "b", values.shape).reshape(*grid, -1),
-        _root_sites(file, alpha.size),
-        [CuspSite(*site) for site in _sites(file, "cusp", alpha.size)],
-    )
+    surface = Surface(spectrum, options, limits)
+    surface.matching = _matching(file, "link", grid, reasons)
+    surface.wanted = file.array("searched", "b", values.shape).reshape(*grid, -1)
     if "passing_link_right" in file:
         surface.passed[options.gap, options.follow] = _matching(file, "passing_link", grid, reasons)
     if "eigenvector_link_right" in file:
@@ -90,6 +102,19 @@ def load_sorting(path: str | os.PathLike[str], limits: Limits | None = None) -> 
             file.array("beside_spectrum", "c", (alpha.size, "beside")),
         )
     slots, flags = order.reshape(*grid, -1), uncertain.reshape(*grid, -1)
+    if options.period is not None:
+        wound = modes - follow(values, order, np.nan)
+        plausible = not (np.abs(wound) > abs(options.period) * alpha.size).any()
+        file.require(plausible, "its values wind by more than a period a step")
+        shifts = turns(wound, options.period).reshape(slots.shape)
+        surface = unrolled = Unrolled(surface, options, slots, shifts)
+        slots = unrolled.slots
+    found = follow(surface.values, slots, np.nan).reshape(modes.shape)
+    slack = 0.0 if options.period is None else _ROUNDING
+    agree = np.allclose(modes, found, slack, slack * abs(options.period or 0), equal_nan=True)
+    file.require(agree, "values, order and spectrum disagree")
+    cusps = [CuspSite(*site) for site in _sites(file, "cusp", alpha.size)]
+    surface.know_sites(_root_sites(file, alpha.size), cusps)
     return Sorting(surface, options, divmod(point, grid[1]), slots, flags, None, labels).knowing(
         vectors=None if vectors is None else read_only(vectors),
         cuts=_cuts(file),  # as they were drawn, whatever a later release would draw
@@ -136,6 +161,7 @@ def _options(stored: dict[str, Any], key: Any) -> Options:
         follow=stored.get("follow", "value"),
         joins=[_numbers(join) for join in stored.get("joins", ())],
         growth=stored.get("growth", "imag"),
+        period=_numbers(stored.get("period")),
     )
 
 

@@ -1,7 +1,7 @@
 """Write a result in the layout that docs/formats.md describes. ``loading`` is the inverse."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -21,8 +21,13 @@ _SPARE_BYTES = 4e6
 _OTHER_FORMATS = (".csv", ".txt", ".dat", ".mat", ".xlsx", ".html", ".npy")
 
 
-def save(result: Sorting, path: str | os.PathLike[str]) -> None:
-    """Write all that a result needs to do without its source."""
+def save(
+    result: Sorting,
+    path: str | os.PathLike[str],
+    header: Mapping[str, Any] | None = None,
+    arrays: Mapping[str, Array] | None = None,
+) -> None:
+    """Write all that a result needs to do without its source, and what a chart adds to that."""
     file = as_path(path)
     if file.suffix.lower() in _OTHER_FORMATS:
         raise InputError(
@@ -30,17 +35,25 @@ def save(result: Sorting, path: str | os.PathLike[str]) -> None:
             f'"specre sort {file.stem}.npz -o NAME" makes .csv, .mat and .html files.'
         )
     with replacing(file) as draft:  # first, so that a wrong folder is told before the long part
-        write_archive(draft, _header(result), _arrays(result))
+        whole = {"version": 3 if header else _version(result), **_header(result), **(header or {})}
+        write_archive(draft, whole, {**_arrays(result), **(arrays or {})})
+
+
+def _version(result: Sorting) -> int:
+    """The first whose readers would get the result right."""
+    options, errors = result.options, result.surface.spectrum.errors
+    if options.period is not None or options.growth == "abs" or errors is not None:
+        return 3
+    return 2 if options.joins or _has_own_links(result) else 1
 
 
 def _header(result: Sorting) -> dict[str, Any]:
-    options, spectrum = result.options, result.surface.spectrum
+    options, spectrum = result.options, result.surface.given.spectrum
     labels = result.labelling
     rank: Any = options.rank
     if rank is not None and not isinstance(rank, str):
         rank = "key" if callable(rank) else _pairs(rank)
     return {
-        "version": 2 if options.joins or _has_own_links(result) else 1,
         "options": {
             "start": _pairs(options.start),
             "stencil": options.stencil,
@@ -53,6 +66,7 @@ def _header(result: Sorting) -> dict[str, Any]:
             "follow": options.follow,
             "joins": [_pairs(join) for join in options.joins or ()],
             "growth": options.growth,
+            "period": _pairs(options.period),
         },
         "labels": {
             "alpha": labels.alpha,
@@ -86,9 +100,9 @@ def _pairs(numbers: Any) -> Any:
 
 
 def _arrays(result: Sorting) -> dict[str, Array]:
-    surface = result.surface
-    spectrum = surface.spectrum
-    roots, cuts = surface.root_sites, result.cuts
+    surface = result.surface.given
+    spectrum, n = surface.spectrum, surface.values.shape[-1]
+    roots, cuts = result.surface.root_sites, result.cuts
     arrays = {
         "alpha": result.alpha,
         "values": result.values,
@@ -97,12 +111,12 @@ def _arrays(result: Sorting) -> dict[str, Array]:
         "spectrum": spectrum.values,
         "searched": surface.wanted.reshape(spectrum.values.shape),
         **_links("link", surface.matching),
-        **_sites("double_root", roots),
+        **_sites("double_root", roots, n),
         "double_root_order": np.array([root.order for root in roots], np.intp),
         "double_root_defective": np.array(
             [-1 if root.defective is None else int(root.defective) for root in roots], np.intp
         ),
-        **_sites("cusp", surface.cusp_sites),
+        **_sites("cusp", result.surface.cusp_sites, n),
         "cut_points": np.concatenate([np.empty(0, complex), *(cut.points for cut in cuts)]),
         "cut_length": np.array([len(cut.points) for cut in cuts], np.intp),
         "cut_modes": _padded([cut.modes for cut in cuts]),
@@ -111,6 +125,8 @@ def _arrays(result: Sorting) -> dict[str, Array]:
         arrays |= {"vectors": result.vectors, "spectrum_vectors": spectrum.vectors}
     elif (shapes := _shapes(spectrum)) is not None:
         arrays["spectrum_shapes"] = shapes
+    if spectrum.errors is not None:
+        arrays["spectrum_errors"] = spectrum.errors
     if _has_own_links(result):
         arrays |= _links("passing_link", surface.matching_for(result.options))
     if callable(result.options.rank):
@@ -148,13 +164,14 @@ def _links(prefix: str, matching: Matching) -> dict[str, Array]:
     return arrays
 
 
-def _sites(prefix: str, sites: Sequence[CuspSite]) -> dict[str, Array]:
+def _sites(prefix: str, sites: Sequence[CuspSite], n: int) -> dict[str, Array]:
+    """In the ``n`` slots of the spectrum, of which those under a period are copies."""
     return {
         f"{prefix}_alpha": np.array([site.alpha for site in sites], complex),
         f"{prefix}_omega": np.array([site.omega for site in sites], complex),
         f"{prefix}_error": np.array([site.error for site in sites], float),
         f"{prefix}_point": np.array([site.point for site in sites], np.intp),
-        f"{prefix}_slots": _padded([site.slots for site in sites]),
+        f"{prefix}_slots": _padded([[slot % n for slot in site.slots] for site in sites]),
     }
 
 

@@ -184,9 +184,9 @@ def rewrite(path, edit):
 
 
 def test_a_newer_version_asks_for_an_upgrade(path):
-    rewrite(path, lambda header, arrays: (header.update(version=3), arrays.pop("alpha")))
+    rewrite(path, lambda header, arrays: (header.update(version=4), arrays.pop("alpha")))
     for opener in (sw.load, sw.read):
-        with pytest.raises(sw.InputError, match=r"version 3 .*Upgrade"):
+        with pytest.raises(sw.InputError, match=r"version 4 .*Upgrade"):
             opener(path)
 
 
