@@ -16,6 +16,7 @@ from ._analyse.records import Crossing, Cusp, Cut, DoubleRoot
 from ._analyse.residue import residue
 from ._errors import InputError
 from ._labels import Labels
+from ._local.atlas import Atlas
 from ._match.links import follow, invert
 from ._options import Options, as_polyline
 from ._surface import Surface
@@ -161,6 +162,11 @@ class Sorting:
         return self._shaped(
             carry_vectors(surface.spectrum.vectors, surface.values, slots, self.tree, same)
         )
+
+    @cached_property
+    def atlas(self) -> Atlas:
+        """The modes between the points."""
+        return Atlas(self.surface.sheets_for(self.options), self.slots.reshape(self.alpha.size, -1))
 
     @cached_property
     def double_roots(self) -> list[DoubleRoot]:

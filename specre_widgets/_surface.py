@@ -1,6 +1,7 @@
 """All that is known about a spectrum and does not depend on the start."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import TypeVar
 
@@ -13,6 +14,7 @@ from ._analyse.singularities import Singularities
 from ._analyse.sites import CuspSite, RootSite
 from ._errors import InputError
 from ._limits import Limits, as_limits
+from ._local.atlas import Sheets
 from ._match.links import accumulate, branching, complete, follow, invert
 from ._match.matching import Matching
 from ._match.noise import measure
@@ -54,6 +56,7 @@ class Surface:
         self._passing: tuple[Matching, str, Routes] | None = None
         self._routes: dict[str, Routes] = {}
         self._joined: tuple[Routes, Sequence[Join], Routes] | None = None
+        self._sheets: Sheets | None = None
         self._circuit: tuple[bytes, tuple[int, Circuit]] | None = None
         self._branch_cells: dict[str, tuple[Mask, Mask]] = {}
 
@@ -241,6 +244,13 @@ class Surface:
             return alpha, omega
         copies = nearest_copy(omega, values, self.period)
         return alpha, complex(copies[np.nanargmin(np.abs(copies - values))])
+
+    def sheets_for(self, options: Options) -> Sheets:
+        """The models between the points, on the links of the default method, which are smooth."""
+        links = self.routes_for(replace(options, method="robust")).matching
+        if self._sheets is None or self._sheets.links is not links:
+            self._sheets = Sheets(self.spectrum, links, self.scales)
+        return self._sheets
 
     def branch_cells(self, stencil: str) -> tuple[Mask, Mask]:
         """The cells round which some modes are exchanged, and those where followed ones may be."""
