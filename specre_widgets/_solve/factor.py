@@ -1,7 +1,7 @@
 """Factorise ``A - shift B``, dense or sparse, for shift and invert."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.linalg
@@ -12,8 +12,6 @@ from scipy.sparse.linalg import splu
 from .._types import Array
 from .eigen import Unsolvable
 
-Solve = Callable[[Array], Array]
-
 _PANEL_BYTES = 2**29
 """SuperLU counts the bytes of its panel of columns in 32 bits, so a tall one must be narrow."""
 _PANEL = 20
@@ -22,19 +20,26 @@ _DIAGONAL, _PIVOT = 0.1, 0.01
 """The least share of its column in a diagonal entry in symmetric mode: as given, as a pivot."""
 
 
-def factorise(matrix: Any) -> Solve | None:
-    """The solve with a matrix, which may be overwritten; None if it is singular."""
+class Factors(NamedTuple):
+    solve: Callable[[Array], Array]
+    entries: int
+
+
+def factorise(matrix: Any) -> Factors | None:
+    """The LU factors of a matrix, which may be overwritten; None if it is singular."""
     return _dense(matrix) if isinstance(matrix, np.ndarray) else _sparse(matrix.tocsc())
 
 
-def _dense(matrix: Array) -> Solve | None:
+def _dense(matrix: Array) -> Factors | None:
     lapack: Any = scipy.linalg.get_lapack_funcs(("getrf", "getrs"), (matrix,))
     factor, substitute = lapack
     lu, pivots, singular = factor(matrix, overwrite_a=True)
-    return None if singular else lambda vector: np.asarray(substitute(lu, pivots, vector)[0])
+    if singular:
+        return None
+    return Factors(lambda vector: np.asarray(substitute(lu, pivots, vector)[0]), lu.size)
 
 
-def _sparse(matrix: Any) -> Solve | None:
+def _sparse(matrix: Any) -> Factors | None:
     size = matrix.shape[0]
     matrix.eliminate_zeros()
     if matrix.nnz < 2**31:  # older SciPy takes no wider index
@@ -48,7 +53,7 @@ def _sparse(matrix: Any) -> Solve | None:
     if (width := _PANEL_BYTES // (size * matrix.dtype.itemsize)) < _PANEL:
         options["panel_size"] = max(width, 1)
     try:
-        solve: Solve = splu(matrix, **options).solve
+        factors = splu(matrix, **options)
     except (RuntimeError, MemoryError, SystemError, ValueError) as error:
         if "singular" in str(error):
             return None
@@ -58,7 +63,7 @@ def _sparse(matrix: Any) -> Solve | None:
             "Use a coarser discretisation; or find the eigenvalues with a solver of your own, "
             "and return (values, shapes).",
         ) from error
-    return solve
+    return Factors(factors.solve, factors.nnz)
 
 
 def _ordering(matrix: Any) -> dict[str, Any]:

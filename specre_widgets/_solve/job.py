@@ -15,9 +15,11 @@ from .arrays import StackReader
 from .cache import Cache
 from .choose import check_spectrum
 from .companion import linearise
+from .cores import blas_threads
 from .eigen import Eigen, Unsolvable
 from .function import FunctionReader
 from .problem import Batch, Reader
+from .reduced.basis import Reduction
 from .report import Report
 from .schedule import Pace, Schedule
 from .solver import Solver, dense
@@ -36,6 +38,8 @@ class Job:
     solver: Solver
     pace: Pace
     limits: Limits
+    reduction: Reduction | None = None
+    """Set if the user has given a tolerance, and a window is solved by iteration."""
 
     def run(
         self,
@@ -108,7 +112,10 @@ class Job:
         if target is not None and solver.target is not None:
             solver = replace(solver, target=complex(target))
             source = aimed(source, complex(target), solver.window) or source
-        return replace(self, reader=replace(self.reader, function=source), solver=solver)
+        reader, reduction = replace(self.reader, function=source), self.reduction
+        if reduction and reduction.basis and (keywords or target is not None):
+            reduction = replace(reduction, basis=reduction.basis.elsewhere)
+        return replace(self, reader=reader, solver=solver, reduction=reduction)
 
     def report_at(self, alpha: Array, vectors: bool) -> Report:
         return self.lenient.asking(vectors).at_points(alpha)
@@ -124,6 +131,12 @@ class Job:
         if points is not None and isinstance(self.reader, StackReader):
             return replace(self, reader=replace(self.reader, chosen=points)).at_points(alpha)
         pulse()
+        basis = self.reduction.basis if self.reduction and self.reduction.trusted else None
+        if basis and len(alpha) and not np.isnan(alpha).any():
+            with blas_threads(1):
+                batches = (self.reader.read(alpha[[k]], np.array([k])) for k in range(len(alpha)))
+                parts = [basis.report(self.solver, batch) for batch in batches]
+            return Report.joined(parts, self.solver.vector_size)
         brief = len(alpha) == 1 or self.pace.is_brief(len(alpha))
         if brief and len(alpha) and not np.isnan(alpha).any():
             return self.solver.report(self.reader.read(alpha, np.arange(len(alpha))), False)

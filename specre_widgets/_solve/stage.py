@@ -28,6 +28,8 @@ from .job import Job
 from .notices import collecting, doubt_notice, give_notice, warn_of_system
 from .problem import Batch, Form
 from .ready import as_ready
+from .reduced.basis import Reduction
+from .reduced.sweep import Sweep
 from .report import Report
 from .sampler import Sampler
 from .schedule import Pace
@@ -89,7 +91,14 @@ def solve(
 
     width = job.solver.width or len(first.problems[0][0])
     job = job.asking(vectors or _worth_keeping(job.solver, alpha, width, limits))
-    report = (job.lenient if lenient else job).run(flat, first, executor, cache, progress)
+    if tolerance is not None and job.solver.iterative and callable(source):
+        job = replace(job, reduction=Reduction(float(tolerance)))
+    runner = job.lenient if lenient else job
+    if job.reduction:
+        report = Report.absent(alpha.size, width, job.solver.vector_size)
+        Sweep(runner, alpha, report, ~np.isnan(flat), executor, cache, progress).run()
+    else:
+        report = runner.run(flat, first, executor, cache, progress)
     if report.doubt.any():
         report.notices += (doubt_notice(flat[report.doubt]),)
     give_notice(report.notices)
@@ -123,11 +132,13 @@ def extended(
     report.put(every.searchsorted(spectrum.alpha), _as_report(spectrum, job.solver.vectors))
     recalled, part = sampler.recalled(fresh, job.solver.vectors)
     report.put(every.searchsorted(fresh[recalled]), part)
-    if len(fresh := fresh[~recalled]):
-        part = job.lenient.run(fresh, None, executor, cache, progress)
-        report.put(every.searchsorted(fresh), part)
-        if part.doubt.any():
-            report.notices += (doubt_notice(fresh[part.doubt]),)
+    todo = np.isin(every, fresh[~recalled])
+    if job.reduction:
+        Sweep(job.lenient, every, report, todo, executor, cache, progress).run()
+    elif todo.any():
+        report.put(todo, job.lenient.run(every[todo], None, executor, cache, progress))
+    if report.doubt.any():
+        report.notices += (doubt_notice(every[report.doubt]),)
     give_notice(notice for notice in report.notices if notice not in spectrum.notices)
     return _of_report(job, every, report, vectors, sampler), report.faults
 

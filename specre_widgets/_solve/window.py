@@ -104,9 +104,10 @@ class _Pair:
         """The operator ``(A - shift B)^-1 B``; None if the shift is an eigenvalue."""
         a, b, shift = self.a, self.b, shift if shift.imag else shift.real
         shifted = a - shift * (_identity_like(a) if b is None else b)
-        solve = factorise(shifted)
-        if solve is None:
+        factors = factorise(shifted)
+        if factors is None:
             return None
+        solve = factors.solve
         return as_operator(
             solve if b is None else lambda v: solve(b @ v), a.shape[0], shifted.dtype
         )
