@@ -7,13 +7,16 @@ from uuid import uuid4
 import ipywidgets as widgets
 import numpy as np
 
+from .._errors import InputError
 from .._show.geometry import geometry
+from .._show.marks import sign_keys
 from .._show.overview import overview
 from . import cut_handles, marks
 from .canvas import Event, MainCanvas
 from .controls import Controls
 from .drawer import Drawer
 from .footer import Footer
+from .panels import on_selecting
 from .parts import close_all
 from .study import Study
 
@@ -26,14 +29,14 @@ class Interface:
         self.canvas = MainCanvas(uuid4().hex, self.handle)
         self._controls = controls = Controls(study)
         self.drawer = Drawer(study, self.canvas)
-        self.footer = Footer(study, controls.side, self._compare_stencils)
+        self.footer = Footer(study, self._compare_stencils)
         self.report = self.footer.progress.report
         self._handles: list[cut_handles.Handle] = []
         self._held: complex | None = None
         """The branch point whose cut is being dragged."""
         desk = widgets.HBox([self.canvas, self.drawer.body]).add_class("specre-desk")
         self.children = (
-            *(controls.top, controls.sliders, self.drawer.tabs, desk),
+            *(self.drawer.tabs, controls.top, controls.sliders, desk),
             *self.footer.children,
         )
         study.display = self
@@ -41,23 +44,28 @@ class Interface:
 
     def refresh(self) -> None:
         study = self._study
-        result, look = study.sorting, study.look
+        try:
+            study.locate()
+        except InputError as error:  # the modes are worth seeing all the same
+            study.complaint = str(error)
+        marks.follow(study)
         self.tell()
+        overlays = marks.overlay(study), self.drawer.refresh(), self.footer.refresh()
+        result, look = study.drawn, study.look
         self._handles = cut_handles.handles(result, look.mode)
-        overlay = marks.merged(
-            cut_handles.drawn(self._handles),
-            marks.overlay(study),
-            self.drawer.refresh(),
-            self.footer.refresh(),
-        )
+        overlay = marks.merged(cut_handles.drawn(self._handles), *overlays)
+        overlay.legend = [*overlay.legend, *sign_keys([], marks.unsought(study))]
         scene = overview(result, look, overlay, hover=not study.dragging)
         hints = {"start": " (drag it)", "cuts": " (drag its end)" * bool(self._handles)}
         scene.legend = [k._replace(label=k.label + hints.get(k.kind, "")) for k in scene.legend]
         ends = [] if "cuts" in look.hidden else [handle.end for handle in self._handles]
+        has_shapes = result.surface.has_shapes
         self.canvas.show(
             scene,
             handles=[(end.real, end.imag) for end in ends],
             tool=self.drawer.tool,
+            isPath=result.alpha.ndim == 1,
+            following=study.state.panel == "Selection" and look.point is not None and has_shapes,
             problem=study.problem.key,
         )
 
@@ -95,15 +103,28 @@ class Interface:
                 self._step(event["dx"], event["dy"])
             case "mode":
                 self._study.set("mode", event["mode"])
+            case "select":
+                self._select(event["mode"], int(event["point"]))
+            case "follow":  # only the panel changes
+                self.drawer.handle(event)
+                self.drawer.refresh()
             case "cut":
                 self._move_cut(event["index"], complex(event["x"], event["y"]))
             case "pick":
                 marks.pick(self._study, event["kind"], event["index"])
             case "zoom" | "hide" | "outliers":
                 state = self._study.state
+                if event["name"] == "hide":  # what the user asks for stays, however crowded
+                    self._study.hides_crowds = False
+                    self._study.retry()
                 self._study.adopt(replace(state, look=state.look.after(event)))
             case _:
                 self.drawer.handle(event)
+
+    def _select(self, mode: int, point: int) -> None:
+        state = self._study.state
+        look = replace(state.look, mode=mode, point=point, chosen=None).checked(state.sorting)
+        self._study.adopt(replace(state, look=look, panel=on_selecting(state.panel)))
 
     def _compare_stencils(self) -> None:
         self._study.adopt(replace(self._study.state, panel="Compare", before=None))

@@ -5,6 +5,7 @@ a cell is running. But a slider's solve has a thread of its own, and JupyterLab 
 what the controls do to a subshell, which is another thread too.
 """
 
+import asyncio
 import ctypes
 import signal
 import threading
@@ -14,6 +15,9 @@ from typing import Any
 
 from IPython.core.getipython import get_ipython
 
+_NAP = 0.1  # seconds for which the main thread may sleep while another one works
+
+_alarm: asyncio.TimerHandle | None = None
 _at_work: set[int] = set()
 _roll = threading.RLock()  # re-entrant, as a signal may arrive while the main thread holds it
 
@@ -25,9 +29,9 @@ def interruptible() -> Iterator[None]:
     if thread in _at_work:
         yield
         return
-    _listen()
     try:
         _at_work.add(thread)
+        _listen()
         yield
     finally:
         with _roll:
@@ -55,6 +59,14 @@ def _between_cells() -> None:
     on_main = threading.current_thread() is threading.main_thread()
     if on_main and signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
         signal.signal(signal.SIGINT, interrupt)
+    if _alarm is None:
+        _stay_awake()
+
+
+def _stay_awake() -> None:
+    """On Windows an interrupt only sets a flag, which a main thread that sleeps never sees."""
+    global _alarm
+    _alarm = asyncio.get_running_loop().call_later(_NAP, _stay_awake) if _at_work else None
 
 
 def _after_cell(outcome: Any) -> None:

@@ -1,10 +1,13 @@
 """Running a cell again must not pile up explorers.
 
 ipywidgets holds on to every open widget, and IPython's ``Out`` to every result, so the garbage
-collector never gets one. An explorer goes to sleep once its cell has run again and no view is left.
+collector never gets one. An explorer goes to sleep once its cell has run again and no view is left,
+and then lives on only if the user has a name for it.
 """
 
+import gc
 from collections.abc import Callable
+from typing import Any
 from weakref import WeakSet
 
 from IPython.core.getipython import get_ipython
@@ -26,6 +29,20 @@ class Origin:
                 other.superseded = True
                 other.on_superseded()
         _current.add(self)
+        if _runs.get(self.cell, self.run) != self.run:
+            gc.collect()  # explorers are cycles, and Python does not count the size of an array
+        _runs[self.cell] = self.run
+
+
+def strike_from_history(output: object) -> None:
+    """Take it out of ``Out``, and out of the names that IPython has given it, such as ``_12``."""
+    shell: Any = get_ipython()
+    history = getattr(shell, "user_ns", {}).get("_oh", {})
+    for count in [count for count, value in list(history.items()) if value is output]:
+        del history[count]
+        for names in (shell.user_ns, shell.user_ns_hidden):
+            names.pop(f"_{count}", None)
 
 
 _current: WeakSet[Origin] = WeakSet()
+_runs: dict[str, str | None] = {}

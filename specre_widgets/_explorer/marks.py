@@ -7,16 +7,20 @@ from typing import Any
 import numpy as np
 
 from .. import _answers
-from .._answers import Curve, Threshold
+from .._answers import Curve, Pinch
 from .._errors import InputError
+from .._growth import growth_rate
+from .._show import style
 from .._show.answers import pinch_overlay, track_overlay
-from .._show.choice import choose, marks_of, threshold_marks
+from .._show.choice import answer_marks, choose, marks_of
 from .._show.framing import only_part
 from .._show.geometry import geometry
+from .._show.marks import SOUGHT
 from .._show.scene import Mark, Overlay
 from .._show.tables import place
 from .._show.words import Words
 from .._sorting import Sorting
+from .problem import is_located
 from .study import Study, Traced
 
 _LISTS = {
@@ -26,55 +30,89 @@ _LISTS = {
     "thresholds": "Thresholds",
 }
 """The panel that lists each kind of mark."""
+_ANSWERS = ("thresholds", "peaks")
+_NEAR = 0.3
+"""Of the extent of alpha and omega: a mark that has moved less may have changed its mode."""
 
 
 def can_grow(result: Sorting) -> bool:
     """Whether it is a path on which a growth rate could change sign."""
-    return geometry(result).is_path and only_part(result) in (None, result.options.growth)
+    growth = result.options.growth
+    return geometry(result).is_path and (growth == "abs" or only_part(result) in (None, growth))
 
 
-def thresholds(study: Study, *, exact: bool = False) -> list[Threshold]:
-    """Those of a path. They are interpolated until the `exact` ones have been asked for and found,
-    so that a new start calls no function."""
+def answers(study: Study, kind: str, *, exact: bool = False) -> list[Any]:
+    """The thresholds or the peaks of a path. They are those of the model until the `exact` ones
+    have been asked for and found, so that a new start calls no function."""
     result = study.sorting
-    if not can_grow(result):
+    if not can_grow(result) or (
+        kind in study.look.hidden and not exact and kind not in study.findings
+    ):
         return []
-    key = (result.surface, id(result.slots), result.options.growth)
+    if not hasattr(_answers, kind):
+        return []
+    key, find = (result.surface, id(result.slots), result.options.growth), getattr(_answers, kind)
     if result.surface.spectrum.probe is not None:
-        work = (lambda: (result, _answers.thresholds(result))) if exact else None
-        if found := study.finding("exact thresholds", key, work):
+        work = (lambda: (result, find(result))) if exact else None
+        if found := study.finding(f"exact {kind}", key, work):
             return list(found[1])
-    known = study.findings.get("thresholds")
+    known = study.findings.get(kind)
     if known is None or (known[0] != key and not study.dragging):
-        known = study.findings["thresholds"] = (
-            key,
-            (result, _answers.thresholds(result, solve=False)),
-        )
+        known = study.findings[kind] = key, (result, find(result, solve=False))
     return list(known[1][1])
+
+
+def unsought(study: Study) -> list[str]:
+    """The kinds of marks that there may be, but that nobody has asked for."""
+    kinds = [] if is_located(study.sorting) else [*SOUGHT]
+    kinds += ["thresholds"] * (can_grow(study.sorting) and "thresholds" not in study.findings)
+    return [kind for kind in kinds if kind in study.look.hidden]
 
 
 def pick(study: Study, kind: str, number: int | None) -> None:
     """Choose a mark, or let go. A doubt opens its panel; from a list, the plots zoom to it."""
-    state = study.state
-    found = (
-        threshold_marks(thresholds(study))
-        if kind == "thresholds"
-        else marks_of(study.sorting, kind)
-    )
+    state, found = study.state, _marks(study, kind)
     mark = found[number] if number is not None and number < len(found) else None
-    look = choose(study.sorting, state.look, mark)
+    look = choose(study.sorting, replace(state.look, point=None), mark)
     panel = "Doubts" if kind == "doubts" and mark else state.panel
-    if panel != _LISTS[kind]:
+    if panel != _LISTS.get(kind, ""):
         look = replace(look, zoom=state.look.zoom)
     study.retry()
     study.adopt(replace(state, look=look, panel=panel))
 
 
+def follow(study: Study) -> None:
+    """Find the chosen mark again in a new result: the nearest, but rather one of the same mode."""
+    result, old = study.sorting, study.look.chosen
+    if old is None or old.number >= 0 or study.dragging:
+        return
+    spans = [abs(z - np.nanmean(z)) for z in (result.alpha, result.values[..., study.look.mode])]
+    wide, high = (2 * float(np.nanmax(span)) or np.inf for span in spans)
+
+    def distance(mark: Mark) -> float:
+        moved = abs(mark.alpha - old.alpha) / wide + abs(mark.omega - old.omega) / high
+        return moved if set(mark.modes) & set(old.modes) or moved < _NEAR else np.inf
+
+    mark = min(_marks(study, old.kind), key=distance, default=None)
+    if mark is not None and distance(mark) < np.inf:
+        study.amend(replace(study.look, chosen=mark))
+
+
 def account(study: Study) -> tuple[Overlay, str]:
     """What there is to draw and to say about the chosen mark. A doubt has its panel for that."""
     result, mark, words = study.sorting, study.look.chosen, Words(study.sorting)
-    if mark is None or mark.kind == "doubts":
+    if mark is None or mark.kind == "doubts" or (mark.number < 0 and study.dragging):
         return Overlay(), ""
+    if mark.number < 0:
+        name = mark.kind.replace("_", " ")[:-1]
+        if mark.kind in SOUGHT and not is_located(result):
+            return Overlay(), f"Looking for the chosen {name}…"
+        return Overlay(), f"The chosen {name} is not among these modes and points now."
+    if mark.kind == "branch_points":
+        return Overlay(), (
+            f"Branch point near {words.alpha} = {style.number(mark.alpha, 3)}: two modes meet "
+            "and part like a square root, and either way of joining them is right."
+        )
     record = _record(study, mark)
     alpha, omega, error = place(result, record)
     where = f"{words.alpha} = {alpha} ± {error}, {words.omega} = {omega}"
@@ -83,6 +121,8 @@ def account(study: Study) -> tuple[Overlay, str]:
     if mark.kind == "thresholds":
         change = "turns unstable" if record.rising else "turns stable"
         return Overlay(), f"Threshold: {words.mode(record.mode)} {change} at {where}."
+    if mark.kind == "peaks":
+        return Overlay(), f"Peak of the growth rate of {words.mode(record.mode)} at {where}."
     text = f"Cusp of {words.mode(record.mode)} at {where}."
     if geometry(result).is_real and only_part(result):  # the top of a band: nothing grows
         return Overlay(), text
@@ -92,16 +132,33 @@ def account(study: Study) -> tuple[Overlay, str]:
     except InputError as error:
         return Overlay(), f"{text} {error}"
     if verdict is None:
-        return Overlay(), text
-    answer = {True: "A pinch.", False: "No pinch.", None: "Undecided."}[verdict.is_pinch]
+        return Overlay(), text + " Testing for a pinch…" * study.busy
     overlay = Overlay() if geometry(result).is_real else pinch_overlay(result, verdict)
-    return overlay, f"{text} {answer} {verdict.reason}"
+    return overlay, f"{text} {_meaning(result, verdict)} {verdict.reason}"
+
+
+def _meaning(result: Sorting, verdict: Pinch) -> str:
+    """What the test of Briggs and Bers says of absolute instability."""
+    if verdict.is_pinch is None:
+        return "Undecided, so it tells nothing yet of absolute instability."
+    if not verdict.is_pinch:
+        return "No pinch. This cusp makes no absolute instability, whatever its growth rate."
+    rate = float(growth_rate(verdict.cusp.omega, result.options.growth))
+    if abs(rate) <= 1e-7 * np.nanmax(abs(result.values - verdict.cusp.omega)):
+        return "A pinch. It neither grows nor decays: this is the onset of absolute instability."
+    if rate > 0:
+        return "A pinch. It grows, so the instability is absolute: a disturbance grows in place."
+    return "A pinch. It decays, so unless another pinch grows, any instability is only convective."
 
 
 def traceable(study: Study) -> dict[str, tuple[float, float]]:
     """The range of each parameter that the chosen mark can be traced in."""
     mark, ranges = study.look.chosen, {}
-    for parameter in study.problem.parameters if mark and mark.kind != "doubts" else ():
+    for parameter in (
+        study.problem.parameters
+        if mark and mark.number >= 0 and mark.kind in (*SOUGHT, "thresholds")
+        else ()
+    ):
         values = parameter.spec[:2] if isinstance(parameter.spec, tuple) else parameter.spec
         numeric = all(isinstance(x, Real) and not isinstance(x, bool) for x in values)
         if numeric and min(values) < max(values):
@@ -151,7 +208,8 @@ def track(study: Study) -> tuple[Curve, int | None] | None:
 
 def overlay(study: Study) -> Overlay:
     """All that the answers lay over the first view."""
-    found = [account(study)[0], Overlay(marks=threshold_marks(thresholds(study)))]
+    signs = [mark for kind in _ANSWERS for mark in _marks(study, kind)]
+    found = [account(study)[0], Overlay(marks=signs)]
     if study.state.panel == "Track" and (shown := track(study)):
         found.append(track_overlay(*shown))
     return merged(*found)
@@ -171,10 +229,16 @@ def merged(*overlays: Overlay) -> Overlay:
     return whole
 
 
+def _marks(study: Study, kind: str) -> list[Mark]:
+    if kind in _ANSWERS:
+        return answer_marks(kind, answers(study, kind))
+    return marks_of(study.drawn, kind)
+
+
 def _record(study: Study, mark: Mark) -> Any:
-    if mark.kind != "thresholds":
+    if mark.kind not in _ANSWERS:
         return getattr(study.sorting, mark.kind)[mark.number]
     return min(
-        thresholds(study, exact=True) or study.findings["thresholds"][1][1],
+        answers(study, mark.kind, exact=True) or study.findings[mark.kind][1][1],
         key=lambda one: (one.mode not in mark.modes, abs(one.alpha - mark.alpha)),
     )

@@ -6,7 +6,7 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from .._show.curves import y_choices
+from .._show.quantity import y_choices
 from .._sorting import Sorting
 
 _PARTS = {"real": "real part", "imag": "imaginary part", "abs": "modulus"}

@@ -1,15 +1,17 @@
 """What an explorer explores: a source, its points, and the results for each value of its params."""
 
+import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from numbers import Real
-from typing import Any, TypeVar
+from typing import Any
 from uuid import uuid4
+from weakref import WeakSet
 
 import numpy as np
 
 from .._errors import InputError, SourceError
-from .._io import describe
+from .._io import Request, describe, read, read_whole
 from .._labels import Labels
 from .._limits import as_limits
 from .._modemap import ModeMap, sorting_of
@@ -26,21 +28,25 @@ Values = Mapping[str, Any]
 
 _REMEMBERED_BYTES = 200 * 2**20
 _STEPS = 24
-_KEPT = ("stencil", "sweep", "method", "gap", "follow", "growth")
+_KEPT = ("stencil", "sweep", "method", "gap", "follow", "growth", "period")
+
+READING = [
+    name for name in inspect.signature(read).parameters if name not in ("path", "alpha", "limits")
+]
+"""The options that say how to read a file."""
+
+_located: WeakSet[object] = WeakSet()
 
 
-Result = TypeVar("Result", ModeMap, Sorting)
-
-
-def located(result: Result) -> Result:
-    """Work out now what the plots will need, so that a failure leaves the last picture whole.
-
-    That is for every start: later, a drag would have to call the user's function.
-    """
-    sorting = sorting_of(result) if isinstance(result, ModeMap) else result
-    _ = sorting.surface.root_sites, sorting.surface.cusp_sites
-    _ = sorting.double_roots, sorting.cusps, sorting.cuts
+def located(result: Sorting) -> Sorting:
+    """Find the double roots and cusps for every start, so that no drag calls the source."""
+    _ = result.surface.root_sites, result.surface.cusp_sites
+    _located.add(result.surface)
     return result
+
+
+def is_located(result: Sorting) -> bool:
+    return result.surface in _located
 
 
 @dataclass(eq=False)
@@ -49,7 +55,7 @@ class Problem:
     """A source, or a result that came with none."""
     alpha: Any
     options: dict[str, Any]
-    """As they were given to ``sort``."""
+    """As they were given, for ``sort`` and for ``read``."""
     parameters: list[Parameter] = field(default_factory=list)
     title: str = ""
     """Of a ready example."""
@@ -59,21 +65,23 @@ class Problem:
     """How its file was read."""
     own: Sorting | None = None
     """The first sort, which shows the labels and options that the source brings by itself."""
+    spelling: dict[str, str] = field(default_factory=dict)
+    """The arguments as the user wrote them, where that is known."""
     _seen: dict[tuple[Any, ...], ModeMap] = field(default_factory=dict)
     _in_step: set[tuple[Any, ...]] = field(default_factory=set)
 
     def first(self, values: Values) -> ModeMap:
         if isinstance(self.source, ModeMap):
             self.own = sorting_of(self.source)
-            return located(self.source.resort(**self.options) if self.options else self.source)
-        result = located(self._solve(values, self.options))
+            return self.source.resort(**self.options) if self.options else self.source
+        result = self._solve(values, self.options)
         self.own = sorting_of(result)
         return result
 
     def finer(self, result: ModeMap, values: Values, box: Box | None) -> tuple["Problem", ModeMap]:
         """The same modes on more points within the box."""
         before = sorting_of(result)
-        spectrum, source, options = before.surface.spectrum, self.source, self.options
+        spectrum, source, options = before.surface.given.spectrum, self.source, self.options
         if isinstance(source, ModeMap):
             assert spectrum.probe is not None
             source, options = spectrum.probe.source, self.ranking
@@ -87,8 +95,11 @@ class Problem:
         how = {name: getattr(before.options, name) for name in _KEPT}
         how |= {"start": points[at], "cuts": None, "joins": None, "labels": None}
         problem = Problem(source, alpha, options | how, self.parameters, self.title)
+        problem.spelling = {name: text for name, text in self.spelling.items() if name != "alpha"}
+        if isinstance(self.source, ModeMap):
+            problem.spelling.pop("source", None)
         fresh = _renumbered(problem.first(values), followed[np.isfinite(followed)])
-        return problem, located(_named_like(fresh, result))
+        return problem, _named_like(fresh, result)
 
     @property
     def ranking(self) -> dict[str, Any]:
@@ -122,7 +133,7 @@ class Problem:
         key = tuple(new.values())
         seen = self._seen.get(key)
         if seen is not None and key in self._in_step and seen.start == result.start:
-            return located(_named_like(seen.resort(**how), result))
+            return _named_like(seen.resort(**how), result)
         followed = self._follow(result, old, new)
         how |= self.ranking
         if np.ndim(how["rank"]):
@@ -131,20 +142,27 @@ class Problem:
             ranked = self._solve(new, self.options | how | {"joins": None, "labels": None})
         else:
             ranked = seen.resort(**how)
-        moved = located(_named_like(_renumbered(ranked, followed), result))
+        moved = _named_like(_renumbered(ranked, followed), result)
         self._remember(new, moved)
         return moved
+
+    def forget(self) -> None:
+        """Let go of the results for other values of the parameters."""
+        self._seen.clear()
 
     def restarted(self) -> None:
         """The modes have been numbered anew, so the remembered results have other numbers."""
         self._in_step.clear()
 
     def _solve(self, values: Values, options: dict[str, Any]) -> ModeMap:
-        source = with_keywords(self.source, values)
-        if not callable(source):
-            reading = describe(source, self.alpha, as_limits(options.get("limits")))
-            if reading is not None:
-                source, self.account = reading, reading.account
+        source: Any = with_keywords(self.source, values)
+        limits = as_limits(options.get("limits"))
+        how = {name: value for name, value in options.items() if name in READING}
+        options = {name: value for name, value in options.items() if name not in how}
+        if how:
+            source = read_whole(source, Request.of(alpha=self.alpha, limits=limits, **how))
+        if not callable(source) and (reading := describe(source, self.alpha, limits)) is not None:
+            source, self.account = reading, reading.account
         try:
             with working("Solving") as task:
 
@@ -193,7 +211,10 @@ class Problem:
             at.__wrapped__ = function  # type: ignore[attr-defined]  # its calls take turns
             return at
 
-        window = {key: self.options[key] for key in ("target", "margin") if key in self.options}
+        window: dict[str, Any] = {
+            key: self.options[key] for key in ("target", "margin") if key in self.options
+        }
+        window["period"] = sorting_of(result).options.period
         try:
             path = sort(
                 rewrapped(self.source, along), np.linspace(0, 1, _STEPS), rank=before, **window

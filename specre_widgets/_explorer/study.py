@@ -8,21 +8,25 @@ from typing import Any, NamedTuple, Protocol
 
 from .._answers import Curve
 from .._errors import InputError
-from .._modemap import ModeMap
+from .._modemap import ModeMap, sorting_of
+from .._options import Join
 from .._progress import listening
 from .._show.look import Look
+from .._show.marks import SOUGHT, crowds, shows_singularities
 from .._show.page import page
 from .._show.scene import Overlay
 from .._sorting import Sorting
-from .._types import Complex
+from .._types import Array, Complex
 from .interrupts import interruptible
-from .problem import Problem, Values, located
+from .problem import Problem, Values, is_located, located
 from .state import LOOKS, State
 from .worker import PATIENCE, Job, Worker
 
 _TURN = RLock()
 """Held for each change and each drawing, since cells and controls may run on different threads.
 One serves all explorers: with one each, two linked explorers could wait for each other."""
+_BRIEF = 0.7
+"""Seconds for which a picture waits for a finding, rather than appear and then change."""
 
 
 @contextmanager
@@ -40,6 +44,16 @@ class Traced(NamedTuple):
     curve: Curve
     source: Any
     params: Values
+
+
+class Edit(NamedTuple):
+    """A change of the joins by hand."""
+
+    before: tuple[Join, ...]
+    after: tuple[Join, ...]
+    look: Look
+    """As it was then, with the doubt chosen or the point selected."""
+    words: str
 
 
 class Display(Protocol):
@@ -66,6 +80,12 @@ class Study:
         self.loop: Complex | None = None
         """The corners of the loop that the user has drawn."""
         self.traced: Traced | None = None
+        self.edits: list[Edit] = []
+        self.draw: Callable[[Any, Array], object] | None = None
+        """The user's picture of a mode shape."""
+        self.hides_crowds = False
+        """Whether singularities that prove to be too many are hidden, once they are located."""
+        self._bare: tuple[Sorting, Sorting] | None = None
         self.findings: dict[str, tuple[Any, Any]] = {}
         """By name: what it was last found for, and its value."""
         self._wish: tuple[Any, Values] | None = None
@@ -79,6 +99,16 @@ class Study:
     @property
     def sorting(self) -> Sorting:
         return self.state.sorting
+
+    @property
+    def drawn(self) -> Sorting:
+        """The sort for the plots: without its singularities, until those are located."""
+        result = self.sorting
+        if is_located(result):
+            return result
+        if self._bare is None or self._bare[0] is not result:
+            self._bare = result, result.knowing(double_roots=[], cusps=[], cuts=[])
+        return self._bare[1]
 
     @property
     def look(self) -> Look:
@@ -190,11 +220,33 @@ class Study:
             if work is None or self.busy or self.dragging:
                 return None
             self.findings[name] = key, None
-            self.submit(attempt, use)
+            self._worker.submit(attempt, use)
+            self._worker.finish(_BRIEF)
+            self._tell()
             waiting = True
         if isinstance(value := self.findings[name][1], InputError):
             raise value
         return value
+
+    def locate(self, needed: bool = False) -> None:
+        """Have the singularities located, if the plots show any or they are `needed` otherwise."""
+        result, look = self.sorting, self.look
+        if not is_located(result) and (needed or shows_singularities(result, look)):
+            self.finding("singularities", result.surface, lambda: located(result))
+        if self.hides_crowds and is_located(result):
+            self.hides_crowds = False
+            self.amend(replace(look, hidden=look.hidden | crowds(result)))
+
+    def amend(self, look: Look) -> None:
+        """Change the look in the course of drawing it."""
+        self.state = replace(self.state, look=look)
+        self._on_change()
+
+    def forget(self) -> None:
+        """Let go of all that can be worked out again."""
+        self.problem.forget()
+        self.findings.clear()
+        self.state, self._bare = replace(self.state, before=None), None
 
     def retry(self) -> None:
         """Let the findings that were cancelled be begun again."""
@@ -205,7 +257,10 @@ class Study:
         before = self.state
 
         def work() -> ModeMap:
-            return before.problem.moved(before.result, before.params, params)
+            moved = before.problem.moved(before.result, before.params, params)
+            if before.look.chosen and before.look.chosen.kind in SOUGHT:  # it must not blink
+                located(sorting_of(moved))
+            return moved
 
         def use(solved: ModeMap) -> None:
             if self.state.result is before.result:
@@ -254,10 +309,16 @@ class Study:
         state = self.state
         note = " · ".join(f"{name} = {value}" for name, value in state.params.items())
         title = (state.problem.title or None) if title is None else title
-        return page(state.sorting, state.look, title, note, overlay).encode("utf-8", "replace")
+        with self.solving():
+            result = located(state.sorting)
+        look = replace(state.look, chosen=None, point=None)
+        return page(result, look, title, note, overlay).encode("utf-8", "replace")
 
     def _changed(self, name: str, value: Any) -> State:
         state = self.state
+        if name == "marks":
+            self.hides_crowds = False
+            self.retry()
         if name in LOOKS:
             return state.looking(name, value)
         if name == "panel":
@@ -275,7 +336,6 @@ class Study:
         quick = name in ("start", "cuts", "joins", "labels", "growth")
         with nullcontext() if quick else self.solving():
             new = state.resorted(name, value)
-            located(new.result)
         if name == "start" and new is not state:
             state.problem.restarted()
         return new

@@ -60,6 +60,13 @@ class Worker:
         arguments = (self._run, self.job, earlier, loop)
         Thread(target=copy_context().run, args=arguments, name="specre", daemon=True).start()
 
+    def finish(self, seconds: float) -> None:
+        """If the job ends within this time, use its value now."""
+        job = self.job
+        if job is not None and job.ended.wait(seconds):
+            self.job = None
+            job.use(job.outcome.result())
+
     def cancel(self) -> None:
         if self.job is not None:
             self.job.stop.set()

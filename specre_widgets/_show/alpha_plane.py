@@ -9,7 +9,7 @@ import numpy as np
 from .._sorting import Sorting
 from . import field, marks, style
 from .axes import Line
-from .geometry import geometry, thinned
+from .geometry import GAP, geometry, thinned
 from .look import Look
 from .scene import Box, Field, Key, Mark, Overlay, Plot
 from .sketch import Sketch
@@ -41,7 +41,7 @@ def alpha_plane(
         if path.size <= 150:
             sketch.mark(path, "circle", 3, fill="muted", color="muted")
         if changed is not None:
-            marks.band(sketch, shape.alpha.T, np.transpose(changed.any(axis=-1)))
+            marks.band(sketch, [np.where(changed.any(axis=-1), shape.alpha, GAP)[0]])
     else:
         plot.title += f": {words.color(look.color)} of {words.mode(look.mode)}"
         plot.field, neutral = _surface(sketch, result, look, overlay)
@@ -49,7 +49,8 @@ def alpha_plane(
         if result.cuts:
             keys.append(Key("cut", style.DARK, width=2.5, kind="cuts", halo=True))
         if neutral:
-            label = f"neutral curve, {words.part(result.options.growth)} = 0"
+            growth = result.options.growth
+            label = f"neutral curve, {words.part(growth)} = {int(growth == 'abs')}"
             keys.append(Key(label, style.DARK, dash=_NEUTRAL_DASH, kind="neutral", halo=True))
         if changed is not None:
             own = changed[..., look.mode]
@@ -59,7 +60,9 @@ def alpha_plane(
     marker = marks.Marker(plot, look)
     marker.avoid(plot.start, 16)
     marker.marks(signs, lambda alpha, omega: alpha, None if shape.is_path else look.mode)
-    for at, name in result.labelling.ticks.items():
+    if look.point is not None:
+        marks.selection(sketch, shape.alpha.flat[look.point], look.mode)
+    for at, name in words.ticks.items():
         sketch.mark(at, "circle", 5, fill=ink, color=ink)
         sketch.label(at, name, ink, dy=16)
     sketch.add(overlay.alpha)
@@ -85,7 +88,7 @@ def _surface(sketch: Sketch, result: Sorting, look: Look, overlay: Overlay) -> t
     whole = geometry(result)
     shape, window = whole.part(look.zoom.get(_NAME))
     values = field.quantity(result, look.mode, look.color)
-    growth = field.quantity(result, look.mode, result.options.growth)
+    growth = field.quantity(result, look.mode, "growth")
     ticks = field.levels(shape.thin(values[window]), look.color)
     if overlay.reached is not None:
         values, growth = (np.where(overlay.reached, z, np.nan) for z in (values, growth))

@@ -11,11 +11,11 @@ from .._answers.records import Curve, Pinch, TrackPoint
 from .._sorting import Sorting
 from .._types import Complex, Real
 from . import style
-from .axes import part
 from .framing import limits
 from .geometry import geometry
 from .look import PARTS, one_of
 from .marks import SIGNS
+from .quantity import part
 from .scene import Box, Key, Overlay, Plot, Scene
 from .sketch import Sketch
 from .words import Words

@@ -1,4 +1,4 @@
-"""The two axes of a plot along a line of points: the place on the line, and a part of omega."""
+"""The horizontal axis of a plot along a line of points."""
 
 from __future__ import annotations
 
@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._sorting import Sorting
-from .._types import Array, Complex, Index, Real
+from .._types import Complex, Index, Real
 from .framing import limits
 from .geometry import abscissa, geometry
 from .look import Look
-from .words import Words, role_of
+from .words import Words
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Line:
         position, label = abscissa(alpha, Words(result))
         wanted = shape.is_logarithmic if look.log is None else "x" in look.log
         ticks = {}
-        for at, name in result.labelling.ticks.items():
+        for at, name in Words(result).ticks.items():
             nearest = int(np.nanargmin(abs(alpha - at)))
             if shape.is_real and not at.imag:
                 ticks[float(at.real)] = name
@@ -50,23 +50,12 @@ class Line:
         if not np.nan_to_num(self.alpha.imag).any():
             return np.asarray(alpha.real)
         tail, run = self.alpha[:-1], np.diff(self.alpha)
-        found = []
-        for z in alpha:
-            with np.errstate(invalid="ignore", divide="ignore"):
-                share = np.clip(((z - tail) / run).real, 0, 1)
-            k = int(np.nan_to_num(abs(tail + share * run - z), nan=np.inf).argmin())
-            found.append(self.position[k] + share[k] * (self.position[k + 1] - self.position[k]))
-        return np.array(found, dtype=float)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            shares = np.clip(((alpha[:, None] - tail) / run).real, 0, 1)
+        k = np.nan_to_num(abs(tail + shares * run - alpha[:, None]), nan=np.inf).argmin(axis=1)
+        share = shares[np.arange(len(k)), k]
+        return np.asarray(self.position[k] + share * (self.position[k + 1] - self.position[k]))
 
     @property
     def ends(self) -> tuple[float, float]:
         return limits(self.position, 0.025, self.log_x)
-
-
-def part(omega: Array, y: str, growth: str) -> Real:
-    """One of ``look.PARTS``; NaN where there is no eigenvalue."""
-    omega = np.where(np.isfinite(omega), omega, complex(np.nan, np.nan))
-    if y == "damping":
-        with np.errstate(invalid="ignore"):  # zero has no damping ratio
-            return np.asarray(-getattr(omega, growth) / abs(omega))
-    return np.asarray(abs(omega) if y == "abs" else getattr(omega, role_of(y, growth)))

@@ -4,34 +4,50 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from .._analyse.doubts import Event
-from .._answers.records import Threshold
+from .._answers.records import Point, Threshold
 from .._sorting import Sorting
 from .._types import Array, Complex
-from .axes import Line, part
+from .axes import Line
 from .framing import limits
 from .geometry import as_grid, geometry
-from .look import PARTS, Look
+from .look import Look
+from .quantity import Quantity, y_shown
 from .scene import Box, Mark
 
 _STEPS = 4  # on either side of a mark, in a close-up
 _SHARE = 8  # but on a coarse sweep, no more than one part in so many of the points
 
+_of_events: WeakKeyDictionary[Sorting, dict[str, list[Mark]]] = WeakKeyDictionary()
+
+
+def doubts_of(result: Sorting) -> list[Event]:
+    """The events that need a verdict. Either way through a branch point is right."""
+    return [event for event in result.events if "branch point" not in event.doubt.reason]
+
 
 def marks_of(result: Sorting, kind: str) -> list[Mark]:
-    """`kind` is ``"double_roots"``, ``"cusps"`` or ``"doubts"``; the order is the result's."""
-    if kind == "doubts":
-        return [_doubt(result, k, event) for k, event in enumerate(result.events)]
+    """The double roots, cusps, doubts or branch points on steps, in the result's order."""
     if kind == "cusps":
         return [Mark(kind, k, c.alpha, c.omega, (c.mode,)) for k, c in enumerate(result.cusps)]
-    return [Mark(kind, k, r.alpha, r.omega, r.modes) for k, r in enumerate(result.double_roots)]
+    if kind == "double_roots":
+        return [Mark(kind, k, r.alpha, r.omega, r.modes) for k, r in enumerate(result.double_roots)]
+    if result not in _of_events:
+        passed = [event for event in result.events if "branch point" in event.doubt.reason]
+        _of_events[result] = {
+            "doubts": [_doubt(result, k, event) for k, event in enumerate(doubts_of(result))],
+            "branch_points": [_branch_point(result, k, event) for k, event in enumerate(passed)],
+        }
+    return _of_events[result][kind]
 
 
-def threshold_marks(records: Iterable[Threshold]) -> list[Mark]:
-    return [Mark("thresholds", k, t.alpha, t.omega, (t.mode,)) for k, t in enumerate(records)]
+def answer_marks(kind: str, records: Iterable[Threshold | Point]) -> list[Mark]:
+    """Of thresholds or peaks."""
+    return [Mark(kind, k, one.alpha, one.omega, (one.mode,)) for k, one in enumerate(records)]
 
 
 def choose(result: Sorting, look: Look, mark: Mark | None) -> Look:
@@ -57,13 +73,17 @@ def close_up(result: Sorting, look: Look, mark: Mark) -> dict[str, Box]:
     boxes = {"alpha-plane": _centred(mark.alpha, shape.alpha[near])}
     boxes["omega-plane"] = _centred(mark.omega, values)
     if shape.is_real:
-        values = np.append(values, mark.omega)
         left, right = limits(shape.alpha[near].real, 0.05, Line.of(result, look).log_x)
         boxes["alpha-plane"] = Box(left, right, -1, 1)
-        for y in look.y or PARTS[:2]:
-            heights = part(values, y, result.options.growth)
+        for y in y_shown(result, look):
+            quantity = Quantity(result, look, y)
+            heights = quantity.of(shape.alpha[near][..., None], values)
+            if y != "slope":  # that may be infinite at the mark
+                heights = np.append(
+                    heights, quantity.of(np.array(mark.alpha), np.array(mark.omega))
+                )
             log = "y" in (look.log or "") and bool((heights > 0).any())
-            size = 1 if y == "damping" else abs(mark.omega)
+            size = quantity.size(np.array(mark.omega))
             boxes[f"{y}-part"] = Box(left, right, *limits(heights, 0.15, log, size))
     return boxes
 
@@ -84,6 +104,16 @@ def _doubt(result: Sorting, number: int, event: Event) -> Mark:
     share = shares[np.where(near, abs(there - here), -1).argmax()] if near.any() else 0.5
     modes = sorted(doubt.modes, key=lambda mode: not near[doubt.modes.index(mode)])
     return Mark("doubts", number, a + float(share) * (b - a), doubt.omega, tuple(modes))
+
+
+def _branch_point(result: Sorting, number: int, event: Event) -> Mark:
+    """Two modes meet at their mean, which is smooth where they are not."""
+    doubt, step = event.doubt, list(event.step)
+    a, b = result.alpha.ravel()[step].tolist()
+    here, there = result.values.reshape(result.alpha.size, -1)[step][:, list(doubt.modes)]
+    mean = here.mean() + (there - here).mean() * (doubt.solve_at - a) / ((b - a) or 1)
+    omega = complex(mean) if len(doubt.modes) > 1 and np.isfinite(mean) else doubt.omega
+    return Mark("branch_points", number, doubt.solve_at, omega, doubt.modes)
 
 
 def _centred(middle: complex, points: Complex) -> Box:

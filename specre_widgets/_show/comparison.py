@@ -11,12 +11,15 @@ from .._types import Mask
 from . import field, marks, style
 from .alpha_plane import alpha_plane
 from .axes import Line
-from .curves import curve_plots, y_shown
+from .curves import curve_plots
 from .geometry import as_grid, geometry, samples
 from .look import Look
 from .omega_plane import omega_plane
-from .scene import Box, Key, Overlay, Plot, Scene
+from .quantity import y_shown
+from .scene import Box, Key, Overlay, Plot, Samples, Scene
 from .words import Words
+
+_ARM = 0.12  # of the side of the grid
 
 
 def disagreement(first: Sorting, second: Sorting) -> Mask:
@@ -51,18 +54,34 @@ def changes(before: Sorting, after: Sorting) -> tuple[Overlay, str]:
     if not points:
         return Overlay(), f"{subject} give the same modes at all {total:,} points."
     modes = style.count(int(differ.any(axis=(0, 1)).sum()), "mode")
-    overlay = Overlay(legend=[_key(after, "changed")], changed=differ)
+    overlay = Overlay(legend=[change_key(after, "changed")], changed=differ)
     return overlay, f"{subject} differ at {points:,} of {total:,} points, in {modes}."
+
+
+def stencil_sign(result: Sorting) -> Overlay:
+    """The stencil at the start of a grid, enlarged so that its shape can be seen."""
+    shape, overlay = geometry(result), Overlay()
+    if shape.is_path:
+        return overlay
+    steps = [np.gradient(shape.alpha, axis=axis)[result.start_index] for axis in (0, 1)]
+    arms = [step * side * _ARM for step, side in zip(steps, shape.alpha.shape, strict=True)]
+    across, ahead = arms if result.sweep == "horizontal" else arms[::-1]
+    behind = -ahead if result.stencil == "T" else 0
+    ends = result.start + np.array([behind, ahead, np.nan, 0, across])
+    overlay.alpha.line(ends, style.DARK, 7)
+    overlay.alpha.line(ends, style.GOLD, 4)
+    overlay.legend = [Key(f"{result.stencil} stencil, enlarged", style.GOLD, width=4)]
+    return overlay
 
 
 def comparison(first: Sorting, second: Sorting, look: Look, plane: str) -> Scene:
     """Side by side. `plane` is ``"alpha"`` or ``"omega"``."""
-    look = replace(look, zoom={}, chosen=None, y=y_shown(first, look)[:1])
-    plots, keys = list[Plot](), list[Key]()
+    look = replace(look, zoom={}, chosen=None, point=None, hide=(), y=y_shown(first, look)[:1])
+    plots, keys, found = list[Plot](), list[Key](), {}
     differ = disagreement(first, second), disagreement(second, first)
     for side, result, changed in zip(("first", "second"), (first, second), differ, strict=True):
         own = replace(look, mode=min(look.mode, result.values.shape[-1] - 1))
-        plot, notes = _plot(result, own, plane, Overlay(changed=changed))
+        plot, notes, found[side] = _plot(result, own, plane, Overlay(changed=changed))
         title = f"{result.method}, {result.stencil} stencil"
         if result.method not in ("robust", "published"):
             title = result.method
@@ -81,23 +100,25 @@ def comparison(first: Sorting, second: Sorting, look: Look, plane: str) -> Scene
         left.field = replace(left.field, low=low, high=high, palette=palette)
         right.field = replace(right.field, low=low, high=high, palette=palette)
     if differ[0].any():
-        keys.insert(0, _key(first, "they disagree"))
-    legend = [*marks.mode_keys(first, look.mode), *keys]
-    found = {"first": samples(first), "second": samples(second)}
+        keys.insert(0, change_key(first, "they disagree"))
+    legend = [*marks.mode_keys(first, look), *keys]
     return replace(look.scene([[left], [right]], legend, found), zoom=None)
 
 
-def _plot(result: Sorting, look: Look, plane: str, overlay: Overlay) -> tuple[Plot, list[Key]]:
-    signs = marks.all_marks(result, overlay, ["doubts"])  # they would hide the disagreements
+def _plot(
+    result: Sorting, look: Look, plane: str, overlay: Overlay
+) -> tuple[Plot, list[Key], Samples]:
+    # The rings of the doubts would hide the disagreements.
+    signs = marks.all_marks(result, look, overlay, look.hidden | {"doubts", "branch_points"})
     if plane == "omega":
-        return omega_plane(result, look, overlay, signs)
+        return *omega_plane(result, look, overlay, signs), samples(result)
     if geometry(result).is_real:
         curves = curve_plots(result, look, overlay, Line.of(result, look), signs, 400)
-        return curves.plots[0], curves.keys
-    return alpha_plane(result, look, overlay, signs)[0], []
+        return curves.plots[0], curves.keys, curves.samples or samples(result)
+    return alpha_plane(result, look, overlay, signs)[0], [], samples(result)
 
 
-def _key(result: Sorting, label: str) -> Key:
+def change_key(result: Sorting, label: str) -> Key:
     if geometry(result).is_path:
         return Key(label, f"{style.GOLD}80", width=11)
     return Key(label, style.DARK, "square", style.LIGHT)

@@ -12,10 +12,10 @@ from .. import _answers
 from .._errors import InputError
 from .._sorting import Sorting
 from .bokeh_figure import filled
-from .choice import threshold_marks
+from .choice import answer_marks
 from .geometry import geometry
 from .look import KINDS, Look, look_for, one_of
-from .marks import uncrowded
+from .marks import crowds, unasked
 from .omega_plane import sheet_scene
 from .overview import omega_scene, overview
 from .page import page
@@ -27,15 +27,16 @@ _VIEWS = ("both", "alpha", "omega", "sheets", "slice")
 _PICTURES = (".svg", ".pdf", ".png")
 
 
-def figure(result: Sorting, view: str = "both", **choices: Any) -> Any:
+def figure(result: Sorting, view: str, choices: Mapping[str, Any]) -> Any:
     """A Bokeh figure, or a layout of several."""
-    return filled(view_scene(result, view, *asked(result, choices)))
+    look, overlay = asked(result, choices)
+    return filled(view_scene(result, view, _uncrowded(result, look, choices), overlay))
 
 
-def save_figure(
-    result: Sorting, path: str | PathLike[str], view: str = "both", **choices: Any
-) -> None:
-    """Write SVG, PDF or PNG, by the suffix."""
+def picture_file(
+    result: Sorting, path: str | PathLike[str], view: str, choices: Mapping[str, Any]
+) -> bytes:
+    """SVG, PDF or PNG, by the suffix."""
     suffix = Path(path).suffix.lower()
     if suffix not in _PICTURES:
         raise InputError(
@@ -43,17 +44,14 @@ def save_figure(
             f"End its name with {', '.join(_PICTURES)}."
         )
     look, overlay = asked(result, choices)
-    Path(path).write_bytes(picture(result, view, look, suffix[1:], overlay))
+    return picture(result, view, _uncrowded(result, look, choices), suffix[1:], overlay)
 
 
-def save_html(
-    result: Sorting, path: str | PathLike[str], *, title: str | None = None, **choices: Any
-) -> None:
-    """Write one page that opens offline."""
+def page_file(result: Sorting, title: str | None, choices: Mapping[str, Any]) -> bytes:
+    """One page that opens offline."""
     look, overlay = asked(result, choices)
-    if choices.get("marks") is None:  # as in the explorer: the legend brings them back
-        look = replace(look, hidden=frozenset(KINDS) - set(uncrowded(result)))
-    Path(path).write_bytes(page(result, look, title, overlay=overlay).encode("utf-8", "replace"))
+    look = replace(_uncrowded(result, look, choices), emphasis=True)
+    return page(result, look, title, overlay=overlay).encode("utf-8", "replace")
 
 
 def picture(
@@ -68,26 +66,41 @@ def still(result: Sorting, look: Look) -> bytes:
     """A small PNG of the first view."""
     from . import paper
 
-    return paper.still(print_scene(result, "both", look))
+    return paper.still(print_scene(result, "both", unselected(look)))
+
+
+def unselected(look: Look) -> Look:
+    """Without what only shows where the user has clicked."""
+    return replace(look, chosen=None, point=None, emphasis=False)
 
 
 def asked(result: Sorting, choices: Mapping[str, Any]) -> tuple[Look, Overlay]:
-    """What the keywords of a public method ask for. Thresholds cost solves, so must be named."""
-    look, overlay = look_for(result, **choices), Overlay()
-    if choices.get("marks") is not None and "thresholds" not in look.hidden:
-        overlay.marks = threshold_marks(_answers.thresholds(result))
-    return look, overlay
+    """What the keywords of a public method ask for. Answers cost solves, so must be named."""
+    look = look_for(result, **choices, emphasis=choices.get("mode") is not None)
+    found = []
+    for kind in ("thresholds", "peaks") if choices.get("marks") is not None else ():
+        if kind not in look.hidden:
+            found += answer_marks(kind, getattr(_answers, kind)(result))
+    return look, Overlay(marks=found)
 
 
-def keywords(look: Look) -> dict[str, Any]:
-    """Those of the public methods that give this look, but for its zoom."""
-    names = ("mode", "color", "unsorted", "y", "log", "speed_lines", "outliers")
+def _uncrowded(result: Sorting, look: Look, choices: Mapping[str, Any]) -> Look:
+    """Unless the user has named the marks, without those that would bury the curves."""
+    if choices.get("marks") is not None:
+        return look
+    hidden = unasked(result)
+    return replace(look, hidden=hidden if hidden != look.hidden else hidden | crowds(result))
+
+
+def keywords(result: Sorting, look: Look) -> dict[str, Any]:
+    """Those of `explore` that give this look, but for its zoom."""
+    names = ("mode", "color", "unsorted", "y", "unit", "log", "speed_lines", "outliers", "hide")
     found = {
         name: value for name in names if (value := getattr(look, name)) != getattr(Look(), name)
     }
     if len(look.y) == 1:
         found["y"] = look.y[0]
-    if look.hidden:
+    if look.hidden != unasked(result):
         found["marks"] = [kind for kind in KINDS if kind not in look.hidden]
     return found
 

@@ -7,6 +7,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from contourpy import contour_generator
 
+from .._growth import growth_rate
 from .._sorting import Sorting
 from .._types import Array, Complex, Mask, Real
 from . import style
@@ -24,6 +25,8 @@ def quantity(result: Sorting, mode: int, color: str) -> Real:
         least = np.min(residue, where=residue > 0, initial=np.inf)
         return np.asarray(np.log10(np.maximum(residue, least if least < np.inf else 1e-16)))
     omega = as_grid(result, result.values)[..., mode]
+    if color == "growth":
+        return growth_rate(omega, result.options.growth)
     part = {"real": np.real, "imag": np.imag, "abs": np.abs, "phase": np.angle}[color]
     return np.where(np.isfinite(omega), part(omega), np.nan)  # type: ignore[operator]
 
@@ -76,9 +79,9 @@ def torn_edges(result: Sorting, mode: int) -> tuple[Mask, Mask]:
 
 def _torn_edges(result: Sorting, mode: int) -> tuple[Mask, Mask]:
     matching = result.surface.matching
-    slot = as_grid(result, result.order)[..., mode]
+    slot = result.slots[..., mode]
     omega = as_grid(result, result.values)[..., mode]
-    spectrum = as_grid(result, result.spectrum)
+    spectrum = result.surface.values
     torn = []
     for links, here, there in (
         (matching.right, np.s_[:, :-1], np.s_[:, 1:]),

@@ -23,10 +23,11 @@ _MOST_DOTS = 12_000
 _lines: WeakKeyDictionary[object, str | None] = WeakKeyDictionary()
 
 
-def drawn_modes(result: Sorting, mode: int) -> list[int]:
-    """The leading modes and the chosen one, in rising order."""
+def drawn_modes(result: Sorting, look: Look) -> list[int]:
+    """The leading modes and the chosen one, in rising order, but for those that are hidden."""
     most = MOST_CURVES if geometry(result).is_path else MOST_MESHES
-    return sorted({*range(min(result.values.shape[-1], most)), mode})
+    shown = sorted(set(range(result.values.shape[-1])) - set(look.hide))
+    return sorted({*shown[:most], look.mode} - set(look.hide))
 
 
 def framed_modes(result: Sorting, look: Look, axis: str) -> Index:
@@ -36,7 +37,7 @@ def framed_modes(result: Sorting, look: Look, axis: str) -> Index:
     leading modes, and the scale is a reach that a quarter of those exceed. If the `axis` is
     ``"real"`` or ``"imag"``, only that part of the way counts: a huge damping crops no frequency.
     """
-    shape, modes = geometry(result), np.array(drawn_modes(result, look.mode))
+    shape, modes = geometry(result), np.array(drawn_modes(result, look))
     if len(modes) < 3:
         return modes
     pick = np.ix_(*(spread(size, 200 if shape.is_path else 24) for size in shape.alpha.shape))
@@ -59,7 +60,7 @@ def framed_modes(result: Sorting, look: Look, axis: str) -> Index:
 
 def omissions(result: Sorting, look: Look, outside: int) -> list[Key]:
     """The legend's word on the modes that are not drawn, and on those `outside` the axes."""
-    total, drawn = result.values.shape[-1], len(drawn_modes(result, look.mode))
+    total, drawn = result.values.shape[-1] - len(look.hide), len(drawn_modes(result, look))
     keys = []
     if outside:
         label = f"{style.count(outside, 'far-off mode')} beyond the axes"
@@ -79,6 +80,18 @@ def only_part(result: Sorting) -> str | None:
         flat = [bool(np.all(abs(part) <= noise)) for part in (spectrum.imag, spectrum.real)]
         _lines[result.surface] = "real" if flat[0] else "imag" if flat[1] else None
     return _lines[result.surface]
+
+
+def looks_like_exponents(result: Sorting) -> bool:
+    """Whether the imaginary parts, which are taken for growth rates, must be the frequencies:
+    they come in pairs of opposite sign, and are far larger than the real parts, which do not."""
+    start = as_grid(result, result.spectrum)[result.start_index]
+    start = start[np.isfinite(start)]
+    if result.options.growth != "imag" or only_part(result) or not start.size:
+        return False
+    real, imag = np.sort(start.real), np.sort(start.imag)
+    paired = [abs(part + part[::-1]).max() <= 1e-3 * abs(part).max() for part in (real, imag)]
+    return bool(paired[1] and not paired[0] and np.median(abs(imag)) > 3 * np.median(abs(real)))
 
 
 def unsorted(result: Sorting) -> tuple[Complex, Complex]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
 from weakref import WeakKeyDictionary
 
@@ -186,6 +187,7 @@ class Geometry:
 
 def samples(
     result: Sorting,
+    hide: Sequence[int] = (),
     points: Index | None = None,
     position: Real | None = None,
     box: Box | None = None,
@@ -206,5 +208,6 @@ def samples(
         points = (rows[:, None] * shape.alpha.shape[1] + columns).ravel()
     alpha = shape.alpha.ravel()[points]
     position = alpha.real if position is None else position
-    symbols = words.alpha, words.omega
-    return Samples(points, alpha, values[points], position, is_line, result.options.growth, symbols)
+    values = values[points]
+    values[:, list(hide)] = GAP
+    return Samples(points, alpha, values, position, is_line, (words.alpha, words.omega))

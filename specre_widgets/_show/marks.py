@@ -17,14 +17,19 @@ from .choice import marks_of
 from .framing import drawn_modes
 from .geometry import GAP, geometry, spread
 from .look import KINDS, Look
-from .scene import Key, Mark, Overlay, Plot
+from .scene import Box, Key, Mark, Overlay, Plot
 from .sketch import Sketch
 from .words import Words
 
+SOUGHT = ("double_roots", "cusps")
+"""The kinds of marks that take a search, which may be long."""
 MOST_MARKS = 1500
 """Of each kind, in one plot."""
 _FEW = 24  # more marks of a kind than this would hide the curves, so they shrink
 _MOST_LETTERS = 12
+_MANY_MODES = 12  # along a path, more modes than this have hundreds of crossings and extrema
+_RANKED = ("doubts", "branch_points")  # of these, only the first few in view are drawn
+_LISTED = 200  # but a saved page must know the place of each that its table lists
 _CROWDED = 13  # pixels between marks that touch
 _CHAR, _LINE = 7.5, 13  # pixels: the width of a letter, and the height of a label
 _LONGEST_BADGE = 14
@@ -47,26 +52,43 @@ class Sign(NamedTuple):
 SIGNS = {
     "double_roots": Sign("D double root", "diamond", 14, style.LIGHT, style.DARK, letter="D"),
     "cusps": Sign("C cusp", "triangle", 11, "muted", "ink", letter="C"),
+    "branch_points": Sign("branch point", "diamond", 14, style.LIGHT, style.DARK),
     "doubts": Sign("doubt", "circle", 17, style.CLEAR, "alarm", 2),
     "thresholds": Sign("threshold", "star", 16, style.GOLD, style.DARK, 1),
+    "peaks": Sign("peak", "inverted_triangle", 12, style.GOLD, style.DARK, 1),
     "pivot": Sign("pivot", "square", 9, "#E69F00", style.DARK),
 }
 
 
-def uncrowded(result: Sorting) -> list[str]:
-    """The kinds of marks to begin with. The legend shows the others struck out."""
+def unasked(result: Sorting) -> frozenset[str]:
+    """The kinds of marks that are not even sought unless the user asks for them."""
+    if geometry(result).is_path and result.values.shape[-1] > _MANY_MODES:
+        return Look().hidden | {*SOUGHT}
+    return Look().hidden
+
+
+def shows_singularities(result: Sorting, look: Look) -> bool:
+    """Whether the plots need the search for double roots and cusps. Cuts begin at the former."""
+    return result.alpha.ndim == 2 or not look.hidden.issuperset(SOUGHT)
+
+
+def crowds(result: Sorting) -> set[str]:
+    """The kinds of marks that prove too many to begin with. The legend shows them struck out."""
     if not geometry(result).is_real:
-        return list(KINDS)
-    crowds = [
-        kind for kind in ("double_roots", "cusps") if len(getattr(result, kind)) > _MOST_LETTERS
-    ]
-    return [kind for kind in KINDS if kind not in crowds]
+        return set()
+    return {kind for kind in SOUGHT if len(getattr(result, kind)) > _MOST_LETTERS}
 
 
-def all_marks(result: Sorting, overlay: Overlay, skip: Iterable[str] = ()) -> list[Mark]:
+def all_marks(
+    result: Sorting, look: Look, overlay: Overlay, skip: Iterable[str] = ()
+) -> list[Mark]:
     """The result's marks and the overlay's. The kinds to `skip` are not even worked out."""
-    kinds = [kind for kind in ("double_roots", "cusps", "doubts") if kind not in skip]
-    return [*(mark for kind in kinds for mark in marks_of(result, kind)), *overlay.marks]
+    kinds = [kind for kind in (*SOUGHT, *_RANKED) if kind not in skip]
+    found = [mark for kind in kinds for mark in marks_of(result, kind)] + list(overlay.marks)
+    if "double_roots" in set(kinds) - look.hidden and result.double_roots:
+        found = [mark for mark in found if mark.kind != "branch_points"]  # a D says it better
+    hide = set(look.hide)
+    return [mark for mark in found if not hide.issuperset(mark.modes)] if hide else found
 
 
 @dataclass
@@ -106,18 +128,20 @@ class Marker:
         seen = (abs(at.real - self.width / 2) < self.width) & (
             abs(at.imag - self.height / 2) < self.height
         )
-        lettered = []
+        in_view, lettered = Box(0, self.width, 0, self.height).holds(at), []
         for kind, sign in SIGNS.items():
             which = np.flatnonzero((kinds == kind) & np.isfinite(at))
             if not len(which):
                 continue
-            if len(which) > MOST_MARKS:
-                which = which[np.argsort(~seen[which], kind="stable")[:MOST_MARKS]]
+            which = which[np.lexsort((~seen[which], ~in_view[which]))]
+            which, rest = np.split(which, [_most(kind)])
+            for k in rest[rest < which.min() + _LISTED].tolist() if kind in _RANKED else ():
+                sketch.mark(complex(z[k]), "circle", 0, opacity=0, kind=kind, pick=marks[k].pick)
             bold = which[(own & seen)[which]]
             # Along a line a cusp is a mere extremum, which the curve itself shows.
             few = 2 if kind == "cusps" and self.plot.role not in ("alpha", "omega") else _FEW
             small = np.ones(len(marks), dtype=bool)
-            small[bold] = _crowded(at[bold]) if len(bold) <= few else True
+            small[bold] = _crowded(at[bold]) if len(bold) <= few and not len(rest) else True
             which = which[np.argsort(own[which], kind="stable")]
             scale, these = np.where(small[which], 0.55, 1), [marks[k] for k in which.tolist()]
             sketch.marks(
@@ -142,7 +166,7 @@ class Marker:
             if (by := self._free(pixel, letter, _LETTER_SPOTS)) is not None:
                 ink = style.DARK if on_field else "ink"
                 sketch.label(spot, letter, ink, by.real, -by.imag, kind=kind)
-        if chosen := self.look.chosen:
+        if (chosen := self.look.chosen) and chosen.number >= 0:
             ring = place(np.array([chosen.alpha], complex), np.array([chosen.omega], complex))
             for color, width in ((style.DARK, 5), (style.GOLD, 3)):
                 sketch.mark(ring, "circle", 30, fill=style.CLEAR, color=color, width=width)
@@ -206,17 +230,23 @@ def squares(sketch: Sketch, z: Complex, color: str, opacity: float = 0.9) -> Non
     sketch.mark(z, "square", size, fill=style.CLEAR, color=color, width=1, opacity=opacity)
 
 
-def band(sketch: Sketch, curves: Complex, changed: Mask) -> None:
-    """Under each stretch where two sorts differ, with a square where it begins: (points, modes)."""
-    stretches = np.where(changed, curves, GAP)[:, changed.any(axis=0)]
-    width = 11 if stretches.shape[1] <= 5 else 6  # many broad bands would run together
-    sketch.line(_chain(list(stretches.T)), style.GOLD, width, 0.4)
-    squares(sketch, curves[changed & np.diff(changed, axis=0, prepend=False)], "ink")
+def band(sketch: Sketch, stretches: Sequence[Complex]) -> None:
+    """Under polylines along which two sorts differ, with a square where each piece begins."""
+    line = np.asarray(_chain(stretches), dtype=complex)
+    width = 11 if len(stretches) <= 5 else 6  # many broad bands would run together
+    sketch.line(line, style.GOLD, width, 0.4)
+    there = np.isfinite(line)
+    squares(sketch, line[there & np.diff(there, prepend=False)], "ink")
 
 
-def mode_keys(result: Sorting, mode: int, curves: bool = False) -> list[Key]:
+def selection(sketch: Sketch, z: complex, mode: int) -> None:
+    """The point at which the user has selected a mode."""
+    sketch.mark(z, "circle", 11, fill=style.mode_color(mode), color="paper", width=2)
+
+
+def mode_keys(result: Sorting, look: Look, curves: bool = False) -> list[Key]:
     """Dashes tell single curves apart. In a mesh they would be noise, and badges do it."""
-    modes = drawn_modes(result, mode)
+    modes = drawn_modes(result, look)
     words, dashed = Words(result), curves or geometry(result).is_path
     return [
         Key(
@@ -226,11 +256,13 @@ def mode_keys(result: Sorting, mode: int, curves: bool = False) -> list[Key]:
     ]
 
 
-def sign_keys(marks: Sequence[Mark]) -> list[Key]:
+def sign_keys(marks: Sequence[Mark], unsought: Sequence[str] = ()) -> list[Key]:
+    """The `unsought` kinds get an entry too, by which the user can ask for them."""
     counts, keys = Counter(mark.kind for mark in marks), []
     for kind, sign in SIGNS.items():
-        if counts[kind]:
-            some = f" ({MOST_MARKS:,} of {counts[kind]:,} drawn)" * (counts[kind] > MOST_MARKS)
+        if counts[kind] or kind in unsought:
+            most = f"the {_FEW} gravest" if kind == "doubts" else f"{_most(kind):,}"
+            some = f" ({most} of {counts[kind]:,} drawn)" * (counts[kind] > _most(kind))
             keys.append(
                 Key(
                     sign.label + some,
@@ -241,6 +273,10 @@ def sign_keys(marks: Sequence[Mark]) -> list[Key]:
                 )
             )
     return keys
+
+
+def _most(kind: str) -> int:
+    return _FEW if kind in _RANKED else MOST_MARKS
 
 
 def _crowded(at: Complex) -> Mask:

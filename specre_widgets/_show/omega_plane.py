@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 
 import numpy as np
 
 from .._sorting import Sorting
-from .._types import Complex, Index, Mask
+from .._types import Array, Complex, Index, Mask
 from . import field, marks, style
-from .curves import draw_curve, show_through
+from .curves import band, draw_curve, show_through
 from .framing import drawn_modes, framed_modes, omissions, unsorted
 from .geometry import GAP, as_grid, geometry, joined, samples, span, spread, thinned
 from .look import Look
 from .scene import Box, Key, Mark, Overlay, Plot, Scene
 from .sketch import Sketch
+from .smooth import Projection, polylines
 from .words import Words
 
 _NAME = "omega-plane"
@@ -24,11 +26,11 @@ _GOLDEN = 0.618  # multiples of it fill the gaps that the earlier ones leave
 
 
 def omega_plane(
-    result: Sorting, look: Look, overlay: Overlay, signs: Sequence[Mark]
+    result: Sorting, look: Look, overlay: Overlay, signs: Sequence[Mark], quick: bool = False
 ) -> tuple[Plot, list[Key]]:
     """The plot, and the legend's word on what it leaves out."""
     shape, sketch, words = geometry(result), Sketch(), Words(result)
-    values, modes = as_grid(result, result.values), drawn_modes(result, look.mode)
+    values, modes = as_grid(result, result.values), drawn_modes(result, look)
     frame = values if shape.is_path else shape.thin(values)
     across, up = (frame[..., framed_modes(result, look, axis)] for axis in ("real", "imag"))
     across, up = across[np.isfinite(across)].real, up[np.isfinite(up)].imag
@@ -41,17 +43,21 @@ def omega_plane(
     outside = int((np.isfinite(every) & ~box.holds(every)).any(axis=(0, 1)).sum())
     plot.whole = Box.around(every) if outside else None
     marker, zoom = marks.Marker(plot, look), look.zoom.get(_NAME)
+    if result.options.growth == "abs":  # the multipliers that neither grow nor decay
+        sketch.line(np.exp(2j * np.pi * np.linspace(0, 1, 361)), "muted", 1, dash="2 3")
     strength = 0.3 if overlay.dim else 1
     shown = values if overlay.reached is None else np.where(overlay.reached[..., None], values, GAP)
     if shape.is_path:
         drawn = thinned(shape.alpha[0], len(modes), zoom and zoom.holds(values[0]).any(axis=1))
-        curves = shown[0, drawn]
+        view = look.view(plot).widened(1) if plot.equal else look.view(plot)
+        projection = Projection(plot, view, partial(_modelled, result))
+        curves = polylines(result, projection, drawn, shown[0, drawn], modes, quick=quick)
         if overlay.changed is not None:
-            marks.band(sketch, curves, overlay.changed[0, drawn])
-        for mode in modes:
-            draw_curve(sketch, curves[:, mode], mode, len(modes), strength)
+            band(sketch, curves, overlay.changed[0, drawn])
+        for mode, curve in curves.items():
+            draw_curve(sketch, look, curve, mode, len(modes), strength)
         if not overlay.dim:
-            show_through(sketch, curves, modes, marker.pixels(curves[:, modes]) / marker.width)
+            show_through(sketch, curves, marker.pixels(shown[0, drawn][:, modes]) / marker.width)
     else:
         for mode in reversed(modes):
             chosen, few = mode == look.mode, len(modes) <= 8
@@ -68,17 +74,29 @@ def omega_plane(
         most = MOST_BADGES if len(modes) <= MOST_BADGES or not shape.is_real else 1
         for mode in sorted(modes, key=lambda mode: mode != look.mode)[:most]:
             marker.badge(values[result.start_index][mode], mode, words.names[mode])
+    if look.point is not None and look.mode in modes:
+        marks.selection(
+            sketch, values.reshape(shape.alpha.size, -1)[look.point, look.mode], look.mode
+        )
     sketch.add(overlay.omega)
     if look.unsorted:
         plot.cloud = unsorted(result)[1].ravel()
     return plot, omissions(result, look, outside)
 
 
+def _modelled(result: Sorting, alpha: Array) -> tuple[Complex, Complex]:
+    omega, error = result.atlas.evaluate(alpha)
+    with np.errstate(invalid="ignore"):  # where nothing is known, the error is infinite
+        return omega, omega + error * (1 + 1j)
+
+
 def sheet_scene(result: Sorting, look: Look, skip: Iterable[str] = ()) -> Scene:
     """An omega-plane for each of a few modes, as in the paper's figure 2."""
-    first, count = look.mode - look.mode % _SHEETS, result.values.shape[-1]
-    modes = range(first, min(first + _SHEETS, count))
-    signs = [m for m in marks.all_marks(result, Overlay(), skip) if set(m.modes) & set(modes)]
+    shown = [mode for mode in range(result.values.shape[-1]) if mode not in look.hide]
+    count = len(shown)
+    first = min(int(np.searchsorted(shown, look.mode)), count - 1) // _SHEETS * _SHEETS
+    modes = shown[first : first + _SHEETS]
+    signs = [m for m in marks.all_marks(result, look, Overlay(), skip) if set(m.modes) & set(modes)]
     plots, keys = [_sheet(result, look, mode, signs) for mode in modes], marks.sign_keys(signs)
     if len(modes) < count:
         keys.append(Key(f"{len(modes)} of {count:,} modes: choose another for its sheet", width=0))
@@ -97,7 +115,7 @@ def _sheet(result: Sorting, look: Look, mode: int, signs: Sequence[Mark]) -> Plo
         line, width = omega[0, thinned(shape.alpha[0], 1, zoom and zoom.holds(omega[0]))], 2.5
     else:
         line, width = _mesh(result, omega, mode, 31, zoom), 1
-    plot.sketch.line(line, style.mode_color(mode), width)
+    plot.sketch.line(line, style.mode_color(mode), width, mode=mode)
     marker = marks.Marker(plot, look)
     marker.marks([sign for sign in signs if mode in sign.modes], lambda alpha, omega: omega)
     marker.badge(omega[result.start_index], mode, words.names[mode])

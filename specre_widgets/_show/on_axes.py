@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -12,32 +13,34 @@ from .._errors import InputError
 from .._sorting import Sorting
 from .answers import track_plot
 from .export import asked, print_scene
-from .framing import only_part
+from .framing import looks_like_exponents
 from .geometry import geometry
 from .look import KINDS
+from .marks import unasked
 from .omega_plane import MOST_BADGES
+from .quantity import y_shown
 from .scene import Scene
 
 
 def plot(
-    result: Sorting,
-    ax: Any = None,
-    *,
-    view: str | None = None,
-    mode: int | str | None = None,
-    **choices: Any,
+    result: Sorting, ax: Any, view: str | None, choices: Mapping[str, Any], lines: Mapping[str, Any]
 ) -> Any:
-    """Draw on `ax`, or on a new figure. Several plots take, and give, an array of axes."""
+    """Draw on `ax`, or on a new figure. Several plots take, and give, an array of axes.
+
+    `lines` are properties of Matplotlib's lines, for the curves of the modes.
+    """
     shape = geometry(result)
-    look, overlay = asked(result, {"mode": 0 if mode is None else mode, **choices})
-    look = replace(look, emphasis=mode is not None)
+    look, overlay = asked(result, choices)
     if view is None:
         view = "slice" if look.y or shape.is_real else "omega" if shape.is_path else "alpha"
-    if view == "slice" or (view == "alpha" and shape.is_real):
+    is_along = view == "slice" or (view == "alpha" and shape.is_real)
+    if choices.get("marks") is None:  # crossings and extrema can be seen without a mark
+        hidden = frozenset(KINDS) - {"doubts", "branch_points"} if is_along else unasked(result)
+        look = replace(look, hidden=hidden)
+    if is_along:
         if not look.y and np.size(ax) == 1:
-            look = replace(look, y=(only_part(result) or "frequency",))
-        if choices.get("marks") is None:  # crossings and extrema can be seen without a mark
-            look = replace(look, hidden=frozenset(KINDS) - {"doubts"})
+            first = "imag" if looks_like_exponents(result) else y_shown(result, look)[0]
+            look = replace(look, y=(first,))
         view = "alpha" if shape.is_real else view
     scene = print_scene(result, view, look, overlay)
     for each in scene.plots:
@@ -47,7 +50,7 @@ def plot(
         for each in scene.plots[:-1]:
             each.x_label = ""
         scene.columns = [scene.plots]
-    return _onto(ax, scene)
+    return _onto(ax, scene, lines)
 
 
 def plot_track(track: Curve, ax: Any = None, *, x: str | None = None, y: str | None = None) -> Any:
@@ -55,12 +58,12 @@ def plot_track(track: Curve, ax: Any = None, *, x: str | None = None, y: str | N
     return _onto(ax, Scene([[replace(one, title="")]], keys))
 
 
-def _onto(ax: Any, scene: Scene) -> Any:
+def _onto(ax: Any, scene: Scene, lines: Mapping[str, Any] | None = None) -> Any:
     from matplotlib.axes import Axes  # Matplotlib is slow to import
 
     from . import paper
 
-    count = len(scene.plots)
+    count, lines = len(scene.plots), paper.line_properties(lines or {})
     if ax is None:
         from matplotlib import pyplot
 
@@ -83,7 +86,7 @@ def _onto(ax: Any, scene: Scene) -> Any:
     if ax is not None:  # sheets stand in columns, but the user's axes are read in rows
         plots.sort(key=lambda one: one.only or 0)
     for each, one in zip(axes, plots, strict=True):
-        paper.draw(each, one)
+        paper.draw(each, one, lines)
     keys = paper.legend_of(scene)
     if sum(key.mode is not None for key in scene.legend) <= MOST_BADGES:  # they name the modes
         keys = [key for key in keys if key.mode is None]

@@ -10,11 +10,13 @@ from .._sorting import Sorting
 from . import marks, style
 from .alpha_plane import START, TRACK_HEIGHT, alpha_plane, track
 from .axes import Line
+from .choice import doubts_of
 from .curves import curve_plots
 from .framing import only_part
 from .geometry import geometry, samples
 from .look import Look
 from .omega_plane import omega_plane
+from .quantity import file_unit
 from .scene import Key, Overlay, Plot, Scene
 
 UNSORTED = Key("unsorted spectrum", "muted", "dot")
@@ -37,54 +39,55 @@ def overview(
     """
     overlay, shape = overlay or Overlay(), geometry(result)
     if not hover and result.flags.sum() > _QUICK_FLAGS:
-        skip = (*skip, "doubts")
-    signs, found = marks.all_marks(result, overlay, skip), {}
+        skip = (*skip, "doubts", "branch_points")
+    signs, found = marks.all_marks(result, look, overlay, skip), {}
     columns: list[list[Plot]]
     if shape.is_real:
-        line, wide = Line.of(result, look), bool(look.y or only_part(result))
-        plots, drawn, notes = curve_plots(result, look, overlay, line, signs, 850 if wide else 340)
+        line, wide = Line.of(result, look), bool(look.y or only_part(result) or file_unit(result))
+        width = 850 if wide else 340
+        plots, hovered, notes = curve_plots(result, look, overlay, line, signs, width, not hover)
         for plot in plots:
             plot.x_label, plot.height = "", (_HEIGHT - TRACK_HEIGHT - _TITLE) // len(plots)
         plots[0].title, plots[0].height = "Along the path", plots[0].height + _TITLE
         columns, keys = [[*plots, track(result, line, overlay, plots[0].gutter)]], [START]
         if not wide:
-            omega, more = omega_plane(result, look, overlay, signs)
+            omega, more = omega_plane(result, look, overlay, signs, not hover)
             columns.append([omega])
             notes += [key for key in more if key.kind not in {note.kind for note in notes}]
-        if hover:
-            found["main"] = samples(result, drawn)
+        if hovered:
+            found["main"] = hovered
     else:
         alpha, keys = alpha_plane(result, look, overlay, signs)
-        omega, notes = omega_plane(result, look, overlay, signs)
+        omega, notes = omega_plane(result, look, overlay, signs, not hover)
         columns = [[alpha], [omega]]
         if hover:
-            found["main"] = samples(result, box=look.zoom.get(alpha.name))
+            found["main"] = samples(result, look.hide, box=look.zoom.get(alpha.name))
     keys += [*marks.sign_keys(signs), *[UNSORTED] * look.unsorted, *overlay.legend, *notes]
-    return look.scene(columns, [*marks.mode_keys(result, look.mode), *keys], found)
+    return look.scene(columns, [*marks.mode_keys(result, look), *keys], found)
 
 
 def omega_scene(result: Sorting, look: Look, overlay: Overlay) -> Scene:
     """The omega-plane alone, which even a real spectrum has if it is asked for."""
-    signs = marks.all_marks(result, overlay, look.hidden)
+    signs = marks.all_marks(result, look, overlay, look.hidden)
     plot, notes = omega_plane(result, look, overlay, signs)
     keys = [*marks.sign_keys(signs), *[UNSORTED] * look.unsorted, *notes]
-    return look.scene([[plot]], [*marks.mode_keys(result, look.mode), *keys], {})
+    return look.scene([[plot]], [*marks.mode_keys(result, look), *keys], {})
 
 
-def summary(result: Sorting, quick: bool = False) -> str:
-    """`quick`, as in a drag, does not wait for many flagged steps to be gathered into doubts."""
+def summary(result: Sorting, quick: bool = False, located: bool = True) -> str:
+    """`quick`, as in a drag, does not wait for many flagged steps to be gathered into doubts.
+    Singularities are counted only if they are `located`."""
     size = " × ".join(f"{side:,}" for side in result.alpha.shape)
-    parts = [
-        f"{style.count(result.values.shape[-1], 'mode')} on {size} points",
-        style.count(len(result.double_roots), "double root"),
-        style.count(len(result.cusps), "cusp"),
-    ]
-    if result.alpha.ndim == 2:
+    parts = [f"{style.count(result.values.shape[-1], 'mode')} on {size} points"]
+    if located:
+        parts.append(style.count(len(result.double_roots), "double root"))
+        parts.append(style.count(len(result.cusps), "cusp"))
+    if located and result.alpha.ndim == 2:
         parts.append(style.count(len(result.cuts), "cut"))
     if (flags := int(result.flags.sum())) > _QUICK_FLAGS and quick:
         parts.append(style.count(flags, "uncertain step"))
     elif flags or result.method == "robust":
-        parts.append(style.count(len(result.events), "doubt"))
+        parts.append(style.count(len(doubts_of(result)), "doubt"))
     if lost := lost_modes(result):
         parts.append(f"{style.count(lost, 'mode')} lost by merging with another")
     return " · ".join(parts)

@@ -34,7 +34,7 @@ def page(
     first = overview(result, look, overlay)
     common, modes = wire.parts(first), {}
     if not shape.is_path:  # on a path, the browser itself can bring a mode to the fore
-        drawn = drawn_modes(result, look.mode)
+        drawn = drawn_modes(result, look)
         for mode in sorted(drawn, key=lambda mode: mode != look.mode):
             if sum(map(len, buffers)) < _MOST_BYTES:
                 parts = wire.parts(overview(result, replace(look, mode=mode), overlay))

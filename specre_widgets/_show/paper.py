@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from io import BytesIO
 from itertools import groupby
 from operator import itemgetter
@@ -11,21 +12,26 @@ from typing import Any
 import numpy as np
 from matplotlib import rc_context, rcParams
 from matplotlib.axes import Axes
+from matplotlib.cbook import normalize_kwargs
 from matplotlib.colors import ListedColormap, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.text import Text
 from PIL import Image
 
+from .._errors import InputError
+from .look import COLORS
 from .paper_names import TEXT, write_names
 from .scene import Key, Plot, Scene
 from .settle import short_legend
+from .sketch import NO_MODE
 from .style import CLEAR, DARK, LIGHT, THEMES
 
 _POINTS = 0.55 / 8  # for each pixel on the screen, and each point of the font's size
 _COLUMN = 3.5  # inches: one column of a journal
 _TALLEST = 7  # inches, which many names may call for
 _MARKERS = {"circle": "o", "circle_dot": "o", "diamond": "d", "triangle": "^", "square": "s"}
-_MARKERS |= {"star": "*", "dot": "."}
+_MARKERS |= {"star": "*", "dot": ".", "inverted_triangle": "v"}
 _SETTINGS: Any = {
     "font.size": 8,
     "axes.titlesize": 9,
@@ -79,6 +85,16 @@ def still(scene: Scene) -> bytes:
     return file.getvalue()
 
 
+def thumbnail(fill: Callable[[Axes], object]) -> bytes:
+    """A small PNG of whatever `fill` draws on fresh axes."""
+    with rc_context(_SETTINGS):
+        figure = Figure((2.6, 2.1), layout="constrained", facecolor=LIGHT)
+        fill(figure.add_subplot())
+        file = BytesIO()
+        figure.savefig(file, format="png", dpi=150)
+    return file.getvalue()
+
+
 def axes_for(figure: Figure, scene: Scene) -> list[Axes]:
     """The first column is the longest. A plot that fills another one alone spans its rows."""
     rows = len(scene.columns[0])
@@ -106,7 +122,25 @@ def add_legend(parent: Any, keys: Sequence[Key], **settings: Any) -> None:
         text.set(text=key.label, **TEXT)
 
 
-def draw(axes: Axes, plot: Plot) -> None:
+def is_line_property(name: str) -> bool:
+    return hasattr(Line2D, f"set_{name}")
+
+
+def line_properties(given: Mapping[str, Any]) -> dict[str, Any]:
+    """Under their full names, and tried on a line, so that a bad one spoils no axes."""
+    for name, value in given.items():
+        try:
+            Line2D([], [], **{name: value})
+        except (TypeError, ValueError) as error:
+            cure = f" Or give one of {', '.join(map(repr, COLORS))}." * (name == "color")
+            raise InputError(
+                f"{name} is {value!r}, which Matplotlib's lines do not take: {error}.{cure}"
+            ) from None
+    return normalize_kwargs(dict(given), Line2D)
+
+
+def draw(axes: Axes, plot: Plot, lines: Mapping[str, Any] | None = None) -> None:
+    """`lines` are `line_properties` for the curves of the modes."""
     # What is drawn already stays in view, here and on axes that share a range with these.
     pen, is_new = _Pen(axes), not axes.has_data()
     before = [
@@ -140,7 +174,7 @@ def draw(axes: Axes, plot: Plot) -> None:
         axes.plot(
             plot.cloud.real, plot.cloud.imag, ".", color="#8b949e", ms=1.5, mew=0, rasterized=True
         )
-    _draw_sketch(axes, plot, pen)
+    _draw_sketch(axes, plot, pen, lines or {})
     if plot.start is not None:
         look = pen.marker("circle_dot", 14, LIGHT, DARK, 2.5)
         axes.plot(plot.start.real, plot.start.imag, zorder=4, **look)
@@ -150,7 +184,7 @@ def draw(axes: Axes, plot: Plot) -> None:
         box = box.widened(440 / plot.height)
     if any(box.left <= at <= box.right for at, _ in plot.ticks):
         places, names = zip(*plot.ticks, strict=True)
-        axes.set_xticks(places, names, **TEXT)
+        axes.set_xticks(places, names, **TEXT | {"parse_math": "$" not in "".join(names)})
         axes.set_xticks([], minor=True)
         axes.grid(True, axis="x", color=pen.color("faint"), linewidth=pen.unit * 1.5)
         axes.set_axisbelow(True)
@@ -162,18 +196,33 @@ def draw(axes: Axes, plot: Plot) -> None:
         (axes.set_ylabel, plot.y_label),
     ):
         if text:
-            write(text, **TEXT)
+            _until_rewritten(write(text, **TEXT))
     if not plot.x_label:
         axes.tick_params(labelbottom=False)
 
 
-def _draw_sketch(axes: Axes, plot: Plot, pen: _Pen) -> None:
+def _until_rewritten(label: Text) -> None:
+    """Matplotlib uses one object for every text of a label. The user's next may be mathematics."""
+    vars(label)["set_text"] = partial(_rewrite, label)
+
+
+def _rewrite(label: Text, text: Any) -> None:
+    del vars(label)["set_text"]
+    label.set(text=text, parse_math=rcParams["text.parse_math"], usetex=rcParams["text.usetex"])
+
+
+def _draw_sketch(axes: Axes, plot: Plot, pen: _Pen, lines: Mapping[str, Any]) -> None:
     named = []
     for row in plot.sketch.rows("lines"):
-        look = pen.line(row["color"], row["width"], row["dash"])
-        (line,) = axes.plot(row["xs"], row["ys"], alpha=row["opacity"], **look)
+        if lines and row["kind"] == "twin":  # it would cover the user's style
+            continue
+        look = pen.line(row["color"], row["width"], row["dash"]) | {"alpha": row["opacity"]}
+        if row["name"]:  # for a legend of the user's own
+            look["label"] = row["name"].replace("$", r"\$")
+        if row["mode"] != NO_MODE:
+            look |= {"markevery": plot.sketch.solved.get(row["mode"]), **lines}
+        (line,) = axes.plot(row["xs"], row["ys"], **look)
         if row["name"]:
-            line.set_label(row["name"].replace("$", r"\$"))  # for a legend of the user's own
             named.append((line, row["name"]))
     write_names(axes, named)
     alike = itemgetter("marker", "size", "fill", "color", "width", "opacity")

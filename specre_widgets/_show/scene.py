@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -55,12 +55,12 @@ class Box(NamedTuple):
 
 
 class Mark(NamedTuple):
-    """A place that can be chosen: a double root, a cusp, a doubt or a threshold."""
+    """A place that can be chosen, such as a double root, a doubt or a threshold."""
 
     kind: str
     """One of ``look.KINDS``."""
     number: int
-    """Its place in the list of its kind."""
+    """Its place in the list of its kind; -1 while it is sought in a new result."""
     alpha: complex
     omega: complex
     modes: tuple[int, ...]
@@ -102,19 +102,19 @@ class Samples:
     """``(p,)``: the abscissa in a plot along a line."""
     is_line: bool
     """Whether each point is joined to the next."""
-    growth: str
     symbols: tuple[str, str]
     """What to call alpha and omega."""
-
-
-Role = Literal["alpha", "omega", "real", "imag", "abs", "damping", "other"]
+    heights: Mapping[str, Real] = field(default_factory=dict)
+    """``(p, modes)``: the ordinate in a plot along a line, by the plot's role."""
+    readings: Mapping[str, str] = field(default_factory=dict)
+    """By role, what to call those of the `heights` that omega does not show at a glance."""
 
 
 @dataclass
 class Plot:
     name: str
-    role: Role
-    """What a point of the plot stands for: alpha, omega, or a part of omega along a line."""
+    role: str
+    """What a point stands for: "alpha", "omega", one of ``look.YS`` along a line, or "other"."""
     title: str
     x_label: str
     """Empty for an axis whose numbers stand under the next plot."""

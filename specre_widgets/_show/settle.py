@@ -23,8 +23,10 @@ def settled(scene: Scene) -> Scene:
         if plot.share[0] and (other := shared.get(plot.share[0])):
             box = box._replace(left=other.left, right=other.right)
         sketch = Sketch()
+        sketch.solved = plot.sketch.solved
         for layer in LAYERS:
             rows = [row for row in plot.sketch.rows(layer) if row["kind"] not in scene.hidden]
+            rows = [row for row in rows if row.get("opacity", 1)]
             sketch.put(layer, _to_the_fore(rows, scene.mode) if layer == "lines" else rows)
         start = None if "start" in scene.hidden else plot.start
         return replace(plot, box=box, sketch=sketch, start=start)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._types import Complex
+from .._types import Complex, Index
 from .style import CLEAR
 
 Columns = dict[str, Any]
@@ -29,6 +29,8 @@ class Sketch:
         self.lines: Columns = _empty("xs ys color width opacity dash mode kind name")
         self.points: Columns = _empty("x y marker size fill color width opacity kind pick")
         self.labels: Columns = _empty("x y text color dx dy fill kind")
+        self.solved: dict[int, Index] = {}
+        """For the curve of each mode, which of its vertices are solved points."""
 
     def line(
         self,

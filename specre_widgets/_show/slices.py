@@ -7,29 +7,38 @@ from dataclasses import replace
 from .._sorting import Sorting
 from . import marks, style
 from .axes import Line
-from .choice import marks_of
+from .choice import doubts_of, marks_of
 from .curves import curve_plots
-from .geometry import geometry, samples
+from .geometry import geometry
 from .look import Look
 from .scene import Key, Overlay, Scene
 
 
 def slice_scene(
-    result: Sorting, look: Look, vertical: bool = False, overlay: Overlay | None = None
+    result: Sorting,
+    look: Look,
+    vertical: bool = False,
+    overlay: Overlay | None = None,
+    quick: bool = False,
 ) -> Scene:
     """The marks that lie on the line are drawn: its doubts, and those of the overlay."""
     line, overlay = Line.of(result, look, vertical), overlay or Overlay()
     on_line = set(line.points.tolist())
-    doubts = [] if "doubts" in look.hidden else marks_of(result, "doubts")
-    signs = [mark for mark in doubts if on_line.issuperset(result.events[mark.number].step)]
-    signs += overlay.marks
-    plots, drawn, keys = curve_plots(result, replace(look, chosen=None), overlay, line, signs, 400)
+    signs = list(overlay.marks)
+    if "doubts" not in look.hidden:
+        doubts = zip(marks_of(result, "doubts"), doubts_of(result), strict=True)
+        signs += [mark for mark, event in doubts if on_line.issuperset(event.step)]
+    if "branch_points" not in look.hidden and geometry(result).is_path:
+        signs += marks_of(result, "branch_points")
+    signs = [mark for mark in signs if not set(look.hide).issuperset(mark.modes)]
+    plots, found, keys = curve_plots(
+        result, replace(look, chosen=None), overlay, line, signs, 400, quick
+    )
     for plot in plots:
         where = "along the path" if geometry(result).is_path else "through the start"
         plot.title, plot.height = f"{plot.y_label} {where}", 300
-    legend = [*marks.mode_keys(result, look.mode, curves=True), *marks.sign_keys(signs), *keys]
-    found = {"main": samples(result, line.points[drawn], line.position[drawn])}
-    return look.scene([[plot] for plot in plots], legend, found)
+    legend = [*marks.mode_keys(result, look, curves=True), *marks.sign_keys(signs), *keys]
+    return look.scene([[plot] for plot in plots], legend, {"main": found} if found else {})
 
 
 def slice_overlay(result: Sorting, vertical: bool) -> Overlay:

@@ -129,14 +129,14 @@ def inspect_step(
     result = _along(result, step) if step else result
     shape = np.atleast_2d(result.alpha).shape
     alpha = result.alpha.ravel()
-    order = result.order.reshape(len(alpha), -1)
+    order = result.slots.reshape(len(alpha), -1)
     if not all(0 <= i < size for i, size in zip(pivot, shape, strict=True)):
         raise InputError(
             f"The pivot {pivot} is off the grid. Choose a (row, column) below {shape}."
         )
     if not 0 <= mode < order.shape[1]:
         raise InputError(f"There is no mode {mode}. Choose one from 0 to {order.shape[1] - 1}.")
-    values = result.spectrum.reshape(len(alpha), -1)
+    values = result.surface.values.reshape(len(alpha), -1)
     lines, start_line, start_position = _frame(result, result.start_index)
     _, line, position = _frame(result, pivot)
     position, way, first = _place(~np.isnan(alpha[lines[line]]), position, start_position)

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._analyse.records import Cusp, DoubleRoot
-from .._answers.records import Threshold
+from .._answers.records import Point, Threshold
 from .._sorting import Sorting
 from . import style
-from .choice import close_up, marks_of, threshold_marks
+from .choice import answer_marks, close_up, doubts_of, marks_of
 from .geometry import as_grid
 from .look import Look
 from .scene import Mark, Row, Table
@@ -45,10 +45,10 @@ def threshold_table(result: Sorting, records: Sequence[Threshold]) -> Table:
         for one in records[:_MOST_ROWS]
     ]
     header = ("mode", "turns", words.alpha, words.omega, words.error)
-    return _table(result, None, _CHOOSE, header, cells, threshold_marks(records))
+    return _table(result, None, _CHOOSE, header, cells, answer_marks("thresholds", records))
 
 
-def place(result: Sorting, record: DoubleRoot | Cusp | Threshold) -> tuple[str, str, str]:
+def place(result: Sorting, record: DoubleRoot | Cusp | Threshold | Point) -> tuple[str, str, str]:
     """Alpha, omega and the error in alpha, as text."""
     usual = np.nanmedian(abs(as_grid(result, result.spectrum)[result.start_index]))
     omega = 0 if abs(record.omega) < _ROUNDING * usual else record.omega
@@ -57,11 +57,16 @@ def place(result: Sorting, record: DoubleRoot | Cusp | Threshold) -> tuple[str, 
 
 
 def doubt_table(result: Sorting, look: Look | None = None) -> Table:
-    if not result.events:
-        judged = result.method == "robust"
-        return Table(
-            "No step is in doubt." if judged else "Only the method robust finds doubts.", (), ()
+    events, aside = doubts_of(result), ""
+    if passed := len(result.events) - len(events):
+        aside = (
+            f" The modes pass through {style.count(passed, 'branch point')}, where either way of "
+            "joining them is right."
         )
+    if result.method != "robust":
+        return Table("Only the method robust finds doubts.", (), ())
+    if not events:
+        return Table(f"No step is in doubt.{aside}", (), ())
     words = Words(result)
     cells = [
         (
@@ -71,16 +76,16 @@ def doubt_table(result: Sorting, look: Look | None = None) -> Table:
             style.number(doubt.omega),
             doubt.reason,
         )
-        for number, doubt in enumerate(result.doubts[:_MOST_ROWS], 1)
+        for number, doubt in enumerate((event.doubt for event in events[:_MOST_ROWS]), 1)
     ]
-    caption = f"The doubts, the gravest first. {_CHOOSE}"
+    caption = f"The doubts, the gravest first. {_CHOOSE}{aside}"
     header = ("", "modes", words.alpha, words.omega, "why")
     return _table(result, look, caption, header, cells, marks_of(result, "doubts"))
 
 
 def doubt_words(result: Sorting, index: int) -> str:
     """Where one doubt is and why, and what would settle it."""
-    doubt, words = result.events[index].doubt, Words(result)
+    doubt, words = doubts_of(result)[index].doubt, Words(result)
     *rest, last = map(words.mode, doubt.modes)
     who = f"{', '.join(rest)} and {last}" if rest else last
     text = f"{who}, at {words.alpha} = {_between(doubt.alpha)}: {doubt.reason}"
@@ -91,7 +96,7 @@ def doubt_words(result: Sorting, index: int) -> str:
 
 def overlap_table(result: Sorting, index: int) -> Table | None:
     """How alike the shapes are across a doubt's step, for its modes and their nearest others."""
-    event, words = result.events[index], Words(result)
+    event, words = doubts_of(result)[index], Words(result)
     tail, head = event.step
     overlap = result.surface.overlap(tail, head) if tail != head else None
     if overlap is None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import re
 from functools import cached_property
 
@@ -11,8 +10,12 @@ from .._sorting import Sorting
 
 _UNIT = re.compile(r"(.*?\S)\s*([(\[][^()\[\]]*[)\]])\s*", re.DOTALL)
 _LONGEST_SYMBOL = 3  # "Re λ" reads well, and "Re Eigenfrequency" does not
-_PER_SECOND = {"hz": 1, "khz": 1e3, "mhz": 1e6, "rpm": 1 / 60, "cpm": 1 / 60, "rev/s": 1}
-_PER_SECOND |= {"rev/min": 1 / 60, "r/min": 1 / 60, "1/min": 1 / 60, "rad/s": 1 / math.tau}
+_LONGEST_LABEL = 150  # no figure has room for more, and laying out a book takes minutes
+_ROLES = {
+    "imag": {"frequency": "real", "growth": "imag"},
+    "real": {"frequency": "imag", "growth": "real"},
+    "abs": {"frequency": "phase", "growth": "log"},
+}
 
 
 class Words:
@@ -21,75 +24,82 @@ class Words:
     def __init__(self, result: Sorting | Curve) -> None:
         self._result = result
         self.growth = result.growth if isinstance(result, Curve) else result.options.growth
-        self.alpha = result.labelling.alpha or "α"
-        self.omega = result.labelling.omega or "ω"
-        self.error = f"error in {_split(self.alpha)[0]}"
+        self.alpha = shortened(result.labelling.alpha or "α")
+        self.omega = shortened(result.labelling.omega or "ω")
+        self.error = f"error in {split(self.alpha)[0]}"
         self.alpha_axes = _part(self.alpha, "real"), _part(self.alpha, "imag")
-        self.omega_axes = _part(self.omega, "real"), _part(self.omega, "imag")
+        self.omega_axes = self.part("real"), self.part("imag")
         self.alpha_plane, self.omega_plane = _plane(self.alpha), _plane(self.omega)
 
     @cached_property
     def names(self) -> list[str]:
         names = self._result.names if isinstance(self._result, Sorting) else []
-        return [" ".join(name.split()) or str(mode) for mode, name in enumerate(names)]
+        return [shortened(" ".join(name.split())) or str(mode) for mode, name in enumerate(names)]
+
+    @property
+    def ticks(self) -> dict[complex, str]:
+        return {at: shortened(name) for at, name in self._result.labelling.ticks.items()}
 
     def mode(self, mode: int) -> str:
         """``"mode 3"``, or its name."""
         name = self.names[mode]
-        return f"mode {name}" if name == str(mode) else name
+        return f"mode {name}" if name.isdecimal() else name
 
     def modes(self, modes: tuple[int, ...]) -> str:
         return ", ".join(self.names[mode] for mode in modes)
 
     def part(self, y: str) -> str:
-        """The label of an axis that shows one of ``look.PARTS``."""
+        """The label of an axis that shows a part of omega, or one of its roles."""
+        name, unit = split(self.omega)
+        says_frequency = "freq" in name.lower()
         if y == "damping":
             return "Damping ratio"
+        if y == self.growth != "abs" and says_frequency:
+            y = "growth"
         if y not in ("frequency", "growth"):
             return _part(self.omega, y)
-        name, unit = _split(self.omega)
         title = "Frequency" if y == "frequency" else "Growth rate"
-        if len(name) <= _LONGEST_SYMBOL:
+        if len(name) <= _LONGEST_SYMBOL or self.growth == "abs":
             return f"{title}, {_part(self.omega, role_of(y, self.growth))}"
-        return self.omega if y == "frequency" and "freq" in name.lower() else f"{title}{unit}"
+        return self.omega if y == "frequency" and says_frequency else f"{title}{unit}"
+
+    def slope(self, y: str) -> str:
+        """The label of the derivative of a part of omega."""
+        omega, alpha = split(self.omega)[0], split(self.alpha)[0]
+        if max(len(omega), len(alpha)) <= _LONGEST_SYMBOL:
+            return f"Slope, d({_part(omega, role_of(y, self.growth))})/d{alpha}"
+        return f"Slope of {self.part(y)}"
 
     def color(self, color: str) -> str:
         """The name of one of ``look.COLORS``."""
-        return "log₁₀ F" if color == "residue" else _part(self.omega, color)
-
-    @property
-    def once_per_turn(self) -> float:
-        """The slope of the speed line 1×. It is 1 unless both labels name a unit of frequency."""
-        speed, frequency = (
-            _split(text)[1].strip(" ()[]").lower() for text in (self.alpha, self.omega)
-        )
-        if frequency in ("1/s", "s⁻¹"):  # of an exponent, so radians
-            frequency = "rad/s"
-        if speed in _PER_SECOND and frequency in _PER_SECOND:
-            return _PER_SECOND[speed] / _PER_SECOND[frequency]
-        return 1.0
+        return "log₁₀ F" if color == "residue" else self.part(color)
 
 
 def role_of(y: str, growth: str) -> str:
-    """``"real"`` or ``"imag"`` for the frequency and the growth rate; any other part as it is."""
-    return {"growth": growth, "frequency": "real" if growth == "imag" else "imag"}.get(y, y)
+    """The part of omega that is the frequency or the growth rate; any other part as it is."""
+    return _ROLES[growth].get(y, y)
 
 
-def _split(label: str) -> tuple[str, str]:
+def shortened(label: str) -> str:
+    return label if len(label) <= _LONGEST_LABEL else f"{label[: _LONGEST_LABEL - 1]}…"
+
+
+def split(label: str) -> tuple[str, str]:
     """``"λ (1/s)"`` is ``"λ"`` and ``" (1/s)"``."""
-    found = _UNIT.fullmatch(label) if len(label) < 200 else None
+    found = _UNIT.fullmatch(label)
     return (found[1], f" {found[2]}") if found else (label, "")
 
 
 def _part(label: str, part: str) -> str:
-    name, unit = _split(label)
+    name, unit = split(label)
     if len(name) > _LONGEST_SYMBOL:
-        word = {"real": "real part", "imag": "imaginary part", "abs": "modulus"}.get(part, part)
-        return f"{name if part == 'phase' else label}, {word}"
+        words = {"real": "real part", "imag": "imaginary part", "abs": "modulus"}
+        word = (words | {"log": "log of the modulus"}).get(part, part)
+        return f"{name if part in ('phase', 'log') else label}, {word}"
     forms = {"real": f"Re {label}", "imag": f"Im {label}", "abs": f"|{name}|{unit}"}
-    return forms.get(part, f"arg {name}")
+    return (forms | {"log": f"log |{name}|"}).get(part, f"arg {name}")
 
 
 def _plane(label: str) -> str:
-    name = _split(label)[0]
+    name = split(label)[0]
     return f"{name}-plane" if len(name) <= _LONGEST_SYMBOL else f"{name} plane"

@@ -26,7 +26,9 @@ def use(control, rng):
         control.value = not control.value
     elif isinstance(control, widgets.Text):
         control.value = str(rng.choice(["0.3", "1, 2", "", "x$y", "nan"]))
-    elif hasattr(control, "options"):
+    elif isinstance(control, widgets.SelectMultiple):
+        control.index = np.flatnonzero(rng.random(len(control.options)) < 0.6).tolist()
+    elif hasattr(control, "options") and control.options:
         control.index = int(rng.integers(len(control.options)))
 
 
@@ -41,6 +43,10 @@ def test_no_order_of_use_breaks_the_explorer(name, monkeypatch):
         elif luck < 0.3:
             kind = rng.choice(["doubts", "double_roots", "cusps", "thresholds"])
             post(explorer, "pick", kind=str(kind), index=0)
+        elif luck < 0.4:
+            values = explorer.result.values
+            mode, point = rng.integers([values.shape[-1], values[..., 0].size]).tolist()
+            post(explorer, "select", mode=mode, point=point)
         else:
             controls = [one for one in usable(explorer) if one.description not in SLOW]
             use(controls[rng.integers(len(controls))], rng)

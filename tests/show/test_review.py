@@ -80,7 +80,7 @@ def test_samples_on_a_path_are_not_offered_the_published_rule():
     assert not visible(control(explorer, "Show the published rule's T against L"))
 
 
-def test_next_and_previous_go_through_the_doubts():
+def test_next_previous_and_keep_go_through_the_doubts():
     alpha = np.linspace(0, 9, 40)
     explorer = sw.explore(np.cos(alpha)[:, None].round(2) * [1, -1], alpha, panel="Doubts")
     assert len(explorer.result.doubts) == 3
@@ -90,7 +90,7 @@ def test_next_and_previous_go_through_the_doubts():
     control(explorer, "Next ›").click()
     following = explorer.result.doubts[1].alpha
     control(explorer, "Keep").click()
-    control(explorer, "Next ›").click()
+    assert "Kept the join" in note(explorer)
     assert explorer.result.doubts[explorer._study.look.chosen.number].alpha == following
 
 
@@ -126,9 +126,10 @@ def test_names_stay_with_their_curves_and_reach_the_call():
     control(explorer, "Label of α").value = "Speed (rpm)"
     control(explorer, "Growth rate").value = "real"
     control(explorer, "Plot").value = ("frequency", "damping")
+    explorer.panel = "Style"
     control(explorer, "Speed lines").value = "1x, 3x"
     explorer.start, explorer.params = 1, {"shift": 0.5}
-    post(explorer, "hide", kinds=["cusps"])
+    post(explorer, "hide", kinds=["cusps", "peaks", "points"])
     assert explorer.labels == {"alpha": "Speed (rpm)", "modes": [None, "<b>flap</b>"]}
     assert [plot.name for plot in scene(explorer).plots][:2] == ["frequency-part", "damping-part"]
     other = again(explorer, lines=lines)

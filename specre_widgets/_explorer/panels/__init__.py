@@ -10,28 +10,42 @@ from .export import ExportPanel
 from .inspector import InspectorPanel
 from .loop import LoopPanel
 from .names import NamesPanel
+from .selection import SelectionPanel
 from .sheets import SheetsPanel
 from .singularities import SingularitiesPanel
 from .slice import SlicePanel
+from .style import StylePanel
 from .surface import SurfacePanel
 from .thresholds import ThresholdsPanel
 from .track import TrackPanel
 
+GROUPS = {
+    "Surface": "The Riemann surface: in 3-D, sheet by sheet, or along a line or a loop",
+    "Review": "Settle the doubts, look at one mode, and exchange two curves",
+    "Answers": "Thresholds, double roots and cusps, and where they go as a slider moves",
+    "Methods": "Choose another rule, compare two, and look into one step",
+    "Figure": "Choose what is drawn, name it, and export a picture, a table or the call",
+    "Open": "Another problem",
+}
+"""The tabs, with their tips."""
 PANELS: tuple[type[Panel], ...] = (
-    SurfacePanel,
-    SheetsPanel,
-    SlicePanel,
-    DoubtsPanel,
-    SingularitiesPanel,
-    ThresholdsPanel,
-    TrackPanel,
-    InspectorPanel,
-    ComparePanel,
-    LoopPanel,
-    NamesPanel,
+    *(SurfacePanel, SheetsPanel, SlicePanel, LoopPanel),
+    *(DoubtsPanel, SelectionPanel),
+    *(ThresholdsPanel, SingularitiesPanel, TrackPanel),
+    *(InspectorPanel, ComparePanel),
+    *(StylePanel, NamesPanel, ExportPanel),
     ExamplesPanel,
-    ExportPanel,
 )
+
+
+def group_of(title: str | None) -> str | None:
+    return next((kind.group for kind in PANELS if kind.title == title), None)
+
+
+def on_selecting(title: str | None) -> str:
+    """The panel to show, in place of this one, when the user clicks a curve."""
+    stays = (kind.title for kind in PANELS if kind.title == title and not kind.gives_way)
+    return next(stays, SelectionPanel.title)
 
 
 def check_panel(title: object, result: Sorting) -> None:
@@ -39,4 +53,4 @@ def check_panel(title: object, result: Sorting) -> None:
         choose("panel", title, [kind.title for kind in PANELS if kind.suits(result)], ", or None")
 
 
-__all__ = ["PANELS", "Panel", "View", "check_panel"]
+__all__ = ["GROUPS", "PANELS", "Panel", "View", "check_panel", "group_of", "on_selecting"]

@@ -27,6 +27,8 @@ class Panel(ABC):
     """Made when it is first opened."""
 
     title: ClassVar[str]
+    group: ClassVar[str]
+    """The tab that it is under."""
     tip: ClassVar[str]
     tool: str = "start"
     """What the mouse does on the alpha-plane, away from the marker."""
@@ -34,6 +36,10 @@ class Panel(ABC):
     """Or "wide", which takes the omega-plane's place, or "narrow", which never does."""
     follows_drag: ClassVar[bool] = True
     """If not, it is drawn again when the hand lets go."""
+
+    needs_singularities: ClassVar[bool] = False
+    gives_way: ClassVar[bool] = False
+    """Whether a click on a curve opens the panel of that mode in its place."""
 
     def __init__(self, study: Study, canvas: Canvas) -> None:
         """`canvas` is that of the two planes, through which files and text reach the browser."""
@@ -43,10 +49,12 @@ class Panel(ABC):
 
     @staticmethod
     def suits(result: Sorting) -> bool:
+        """Whether it can be opened at all."""
         return True
 
     @classmethod
     def offered(cls, study: Study) -> bool:
+        """Whether it has a tab before anyone has asked for it by name."""
         return cls.suits(study.sorting)
 
     def make_controls(self) -> list[Any]:

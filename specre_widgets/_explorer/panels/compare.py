@@ -7,11 +7,12 @@ import ipywidgets as widgets
 from ..._show.comparison import comparison, verdict
 from ..._show.framing import only_part
 from ..._show.geometry import geometry
+from ..._show.marks import shows_singularities
 from ..._sorting import Sorting
 from ..canvas import Event
 from ..parts import METHODS, choices, set_visible
 from ..problem import located
-from ..state import PUBLISHED
+from ..state import by_rule
 from .base import Panel, View
 
 _STENCILS = "stencils"
@@ -20,6 +21,7 @@ _STENCILS = "stencils"
 
 class ComparePanel(Panel):
     title = "Compare"
+    group = "Methods"
     tip = "Two methods or stencils side by side, and where they disagree"
     width = "wide"
     follows_drag = False
@@ -49,11 +51,13 @@ class ComparePanel(Panel):
         set_visible(self._plane, not is_flat)
 
         def pair() -> tuple[Sorting, Sorting]:
+            if shows_singularities(shown, look):
+                located(shown)
             if method == _STENCILS:
-                return _by(shown, "published", "T"), _by(shown, "published", "L")
-            return shown, _by(shown, method, stencil)
+                return by_rule(shown, "published", "T"), by_rule(shown, "published", "L")
+            return shown, by_rule(shown, method, stencil)
 
-        found = self.study.finding("comparison", (shown, method, stencil), pair)
+        found = self.study.finding("comparison", (shown, method, stencil, look.hidden), pair)
         if found is None:
             return View()
         first, second = found
@@ -64,8 +68,3 @@ class ComparePanel(Panel):
     def handle(self, event: Event) -> None:
         if event["name"] == "compare stencils":
             self._method.value = _STENCILS
-
-
-def _by(result: Sorting, method: str, stencil: str) -> Sorting:
-    more = PUBLISHED if method == "published" else {}
-    return located(result.resort(start=result.start, method=method, stencil=stencil, **more))

@@ -1,22 +1,19 @@
 """Reviewing the doubts one by one, and the options that settle many at once."""
 
-from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import ipywidgets as widgets
 import numpy as np
 
 from ..._errors import InputError
-from ..._options import Join
 from ..._show import style
-from ..._show.choice import marks_of
-from ..._show.look import Look
+from ..._show.choice import doubts_of
 from ..._show.scene import Scene
 from ..._show.tables import doubt_table, doubt_words, overlap_table
 from ..._show.words import Words
 from ..._sorting import Sorting
-from .. import marks
+from .. import marks, review
 from ..parts import row, set_visible
 from .base import Panel, View
 
@@ -24,23 +21,14 @@ _DECADES = 4
 """The slider of `gap` ends at the spread of the modes, and begins this many decades below."""
 
 
-class _Verdict(NamedTuple):
-    before: tuple[Join, ...]
-    after: tuple[Join, ...]
-    look: Look
-    """With the doubt chosen, as it was when the user judged it."""
-    words: str
-
-
 class DoubtsPanel(Panel):
     title = "Doubts"
+    group = "Review"
+    gives_way = True
     tip = "The places that the data did not settle: keep each join, or swap it"
     follows_drag = False
 
     def make_controls(self) -> list[Any]:
-        self._verdicts: list[_Verdict] = []
-        self._place = 0
-        """Where in the list the next doubt is, once the chosen one has left it."""
         self._moves = [
             self.button("‹ Previous", partial(self._go, -1)),
             self.button("Next ›", partial(self._go, 1)),
@@ -49,7 +37,9 @@ class DoubtsPanel(Panel):
         self._swap = self.button(
             "Swap", partial(self._judge, "swap"), "Exchange the two modes here"
         )
-        self._undo = self.button("Undo", self._take_back, "Take back the last keep or swap")
+        self._undo = self.button(
+            "Undo", partial(review.undo, self.study), "Take back the last change"
+        )
         self._clear = self.button(
             "Clear joins", lambda: self.study.set("joins", None), "Take back all of them"
         )
@@ -70,26 +60,27 @@ class DoubtsPanel(Panel):
             self.watch(control, lambda typed: self.study.set("gap", _width(typed)))
         self.watch(self._follow, partial(self.study.set, "follow"))
         self._options = row(self._slider, self._gap.add_class("specre-short"), self._follow)
-        review = row(*self._moves, self._keep, self._swap, self._undo, self._clear)
-        return [self._options.add_class("specre-wide"), review.add_class("specre-wide")]
+        verdicts = row(*self._moves, self._keep, self._swap, self._undo, self._clear)
+        return [self._options.add_class("specre-wide"), verdicts.add_class("specre-wide")]
 
     def view(self) -> View:
         result, number = self.study.sorting, self._chosen
-        event = None if number is None else result.events[number]
+        events, last = doubts_of(result), review.last_edit(self.study)
+        event = None if number is None else events[number]
         for move in self._moves:
-            move.disabled = not result.events
+            move.disabled = not events
         self._keep.disabled = not (event and event.keep)
         self._swap.disabled = not (event and event.swap)
-        self._undo.disabled = self._last is None
+        self._undo.disabled = last is None
         set_visible(self._clear, bool(result.options.joins))
         set_visible(self._options, result.method == "robust")
         gap = result.options.gap
         self.put(self._slider, options=_widths(result), value="none" if gap is None else repr(gap))
         self.put(self._gap, value="" if gap is None else f"{gap:g}")
         self.put(self._follow, value=result.options.follow)
-        tables, note = [doubt_table(result)], self._last.words if self._last else ""
+        tables, note = [doubt_table(result)], last.words if last else ""
         if number is not None:
-            note = f"{number + 1} of {len(result.events)}: {doubt_words(result, number)}"
+            note = f"{note} {number + 1} of {len(events)}: {doubt_words(result, number)}".strip()
             overlap = self.study.finding(
                 "overlap", (result, number), lambda: overlap_table(result, number)
             )
@@ -101,41 +92,24 @@ class DoubtsPanel(Panel):
         mark = self.study.look.chosen
         return mark.number if mark and mark.kind == "doubts" else None
 
-    @property
-    def _last(self) -> _Verdict | None:
-        """The verdict that led to the present joins, if one did."""
-        joins = self.study.sorting.options.joins
-        return next((one for one in reversed(self._verdicts) if one.after == joins), None)
-
     def _go(self, by: int) -> None:
-        number, count = self._chosen, len(self.study.sorting.events)
-        place = self._place if self._last else 0
-        to = place + min(by, 0) if number is None else number + by
-        marks.pick(self.study, "doubts", to % count)
+        number, count = self._chosen, len(doubts_of(self.study.sorting))
+        if count:  # or else a second click was on its way before the button was disabled
+            marks.pick(
+                self.study, "doubts", (min(by, 0) if number is None else number + by) % count
+            )
 
     def _judge(self, verdict: str) -> None:
-        result, look, number = self.study.sorting, self.study.look, self._chosen
-        if number is None:  # a second click, on its way before the button was disabled
+        """Record the verdict, and go on to the doubt that takes this one's place in the list."""
+        study, number = self.study, self._chosen
+        if number is None:
             return
-        event, before = result.events[number], tuple(result.options.joins or ())
-        words = Words(result)
-        where = f"{words.alpha} = {style.number(event.doubt.solve_at)}"
+        event = doubts_of(study.sorting)[number]
+        where = f"{Words(study.sorting).alpha} = {style.number(event.doubt.solve_at)}"
         said = f"{'Kept the join' if verdict == 'keep' else 'Swapped the modes'} near {where}."
-        after = (*before, *getattr(event, verdict))
-        self._place = number
-        self._verdicts.append(_Verdict(before, after, look, said))
-        self.study.set("joins", after)
-
-    def _take_back(self) -> None:
-        if (last := self._last) is None:
-            return
-        self._verdicts.remove(last)
-        self.study.set("joins", last.before)
-        self.study.adopt(replace(self.study.state, before=None))
-        mark = last.look.chosen
-        found = [(m.alpha, m.omega) for m in marks_of(self.study.sorting, "doubts")]
-        if mark and (mark.alpha, mark.omega) in found:
-            marks.pick(self.study, "doubts", found.index((mark.alpha, mark.omega)))
+        review.add_joins(study, getattr(event, verdict), said)
+        if count := len(doubts_of(study.sorting)):
+            marks.pick(study, "doubts", number % count)
 
 
 def _widths(result: Sorting) -> tuple[str, ...]:

@@ -9,13 +9,20 @@ import ipywidgets as widgets
 from ..gallery import GALLERY, example_problem
 from ..parts import set_visible, text
 from ..state import State
+from ..study import Study
 from .base import Panel, View
 
 
 class ExamplesPanel(Panel):
     title = "Examples"
+    group = "Open"
+    gives_way = True
     tip = "The problems of the paper, ready to explore"
     follows_drag = False
+
+    @classmethod
+    def offered(cls, study: Study) -> bool:
+        return bool(study.problem.title)
 
     def make_controls(self) -> list[Any]:
         self._left: dict[str, State] = {}

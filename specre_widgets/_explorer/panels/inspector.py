@@ -6,7 +6,7 @@ import ipywidgets as widgets
 import numpy as np
 
 from ..._show import style
-from ..._show.geometry import as_grid, geometry
+from ..._show.geometry import geometry
 from ..._show.inspector import step_overlay, step_scene
 from ..._show.scene import Mark
 from ..._show.step import inspect_step, pivot_of, step_near, sweep_order
@@ -21,6 +21,7 @@ _FRAMES = 100
 
 class InspectorPanel(Panel):
     title = "Inspector"
+    group = "Methods"
     tip = "One step of the sort: the stencil, the candidates and the table of F"
     width = "wide"
     tool = "pivot"
@@ -52,7 +53,7 @@ class InspectorPanel(Panel):
             self._pivot, self._clicked = chosen.alpha, chosen.kind == "doubts"
         self._chosen = chosen
         if self._pivot is None:  # the mode's second step: the first of a line is always an L
-            exists = as_grid(result, result.order)[(*order.T, self.study.look.mode)] >= 0
+            exists = result.slots[(*order.T, self.study.look.mode)] >= 0
             self._go(min(int(exists.argmax()) + 1, len(order) - 1))
         pivot, mode, ends = shape.nearest(self._pivot or 0), self.study.look.mode, None
         if self._clicked and shape.is_path:

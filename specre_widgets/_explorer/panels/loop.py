@@ -19,6 +19,8 @@ _PROMPT = "Hold the mouse button down and draw a loop in the α-plane. It closes
 
 class LoopPanel(Panel):
     title = "Loop"
+    group = "Surface"
+    needs_singularities = True
     tip = "Carry the modes round a loop, and see which returns as which"
     tool = "loop"
     width = "narrow"

@@ -5,15 +5,20 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from ..parts import row, set_visible
+from ..._errors import InputError
+from ..._show import style
+from ..parts import close_all, row, set_visible
+from ..settings import read_alpha
 from .base import Panel, View
 
 _BOXES = 10  # each is a widget, which a notebook may store
+_TICKS = 30
 
 
 class NamesPanel(Panel):
     title = "Names"
-    tip = "Name the axes and the modes, and say which part of an eigenvalue is its growth rate"
+    group = "Figure"
+    tip = "Name the axes, the modes and the ticks, and say which part of ω is the growth rate"
     follows_drag = False
 
     def make_controls(self) -> list[Any]:
@@ -23,12 +28,20 @@ class NamesPanel(Panel):
         }
         self._growth = widgets.Dropdown(
             description="Growth rate",
-            options=[("Im ω, as in exp(−iωt)", "imag"), ("Re λ, as in exp(λt)", "real")],
+            options=[
+                ("Im ω, as in exp(−iωt)", "imag"),
+                ("Re λ, as in exp(λt)", "real"),
+                ("log |μ|, of a multiplier", "abs"),
+            ],
         )
         self.watch(self._growth, partial(self.study.set, "growth"))
         self._modes = [self._box(partial(self._rename, k)) for k in range(_BOXES)]
-        form = row(*self._axes.values(), *self._modes)
-        return [self._growth, form.add_class("specre-wide").add_class("specre-form")]
+        self._new_tick = self._box(self._add_tick, "New tick", "0.5 = X")
+        self._places: list[complex] = []
+        self._form = row(*self._axes.values(), *self._modes, self._new_tick)
+        self._ticks = row()
+        forms = [one.add_class("specre-wide") for one in (self._form, self._ticks)]
+        return [self._growth, *(form.add_class("specre-form") for form in forms)]
 
     def view(self) -> View:
         result = self.study.sorting
@@ -40,10 +53,34 @@ class NamesPanel(Panel):
             set_visible(box, mode < len(names))
             if mode < len(names):
                 self.put(box, description=f"Mode {mode}", value=names[mode] or "")
+        self._show_ticks()
         note = "A name stays with its curve when the start moves."
         if len(names) > _BOXES:
             note += f" To name others of the {len(names)} modes, choose one under Mode."
         return View(note=note)
+
+    def _show_ticks(self) -> None:
+        ticks = self.study.sorting.labelling.ticks
+        places = sorted(ticks, key=lambda at: (at.real, at.imag))[:_TICKS]
+        if places != self._places:
+            self._places, old = places, self._ticks.children
+            self._ticks.children = [
+                self._box(partial(self._tick, at), f"At {style.number(at)}") for at in places
+            ]
+            for box in old:
+                close_all(box)
+        for at, box in zip(places, self._ticks.children, strict=True):
+            self.put(box, value=ticks[at])
+        self.put(self._new_tick, value="")
+
+    def _tick(self, at: complex, name: str | None) -> None:
+        self.study.set("labels", {"ticks": {at: name}})
+
+    def _add_tick(self, typed: str | None) -> None:
+        at, _, name = (typed or "").partition("=")
+        if not name.strip():
+            raise InputError(f"{typed!r} is no tick. Type a place and a name, such as 0.5 = X.")
+        self._tick(read_alpha(at), name.strip())
 
     @property
     def _first(self) -> int:

@@ -7,6 +7,8 @@ from .base import Panel, View
 
 class SheetsPanel(Panel):
     title = "Sheets"
+    group = "Surface"
+    needs_singularities = True
     tip = "The image of the grid under each mode by itself, four at a time"
     width = "wide"
     follows_drag = False

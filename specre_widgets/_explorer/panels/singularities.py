@@ -7,6 +7,9 @@ from .base import Panel, View
 
 class SingularitiesPanel(Panel):
     title = "Singularities"
+    group = "Answers"
+    needs_singularities = True
+    gives_way = True
     tip = "The double roots and cusps, with their kind, position and error"
     follows_drag = False
 

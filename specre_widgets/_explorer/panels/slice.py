@@ -15,6 +15,7 @@ from .base import Panel, View
 
 class SlicePanel(Panel):
     title = "Slice"
+    group = "Surface"
     tip = "Re and Im ω of all modes along the line through the start"
 
     @staticmethod
@@ -31,5 +32,6 @@ class SlicePanel(Panel):
         set_visible(self._line, result.alpha.ndim == 2)
         self.put(self._y, options=y_options(result, self.study.look.y), value=self.study.look.y)
         vertical = self._line.value == "column" and result.alpha.ndim == 2
-        scene = slice_scene(result, self.study.look, vertical, marks.overlay(self.study))
+        study = self.study
+        scene = slice_scene(result, study.look, vertical, marks.overlay(study), study.dragging)
         return View(scene, slice_overlay(result, vertical), subject=self._line.value)

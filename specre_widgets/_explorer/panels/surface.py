@@ -47,6 +47,7 @@ class SurfaceCanvas(anywidget.AnyWidget):
 
 class SurfacePanel(LoopPanel):
     title = "3-D"
+    group = "Surface"
     tip = "The Riemann surface itself. Drag the start: the colours move, and the surface does not"
     tool = "start"
     width = "half"

@@ -9,6 +9,8 @@ from .base import Panel, View
 
 class ThresholdsPanel(Panel):
     title = "Thresholds"
+    group = "Answers"
+    gives_way = True
     tip = "Where a mode's growth rate changes sign"
     follows_drag = False
 
@@ -17,5 +19,6 @@ class ThresholdsPanel(Panel):
         return marks.can_grow(result)
 
     def view(self) -> View:
-        table = threshold_table(self.study.sorting, marks.thresholds(self.study, exact=True))
+        found = marks.answers(self.study, "thresholds", exact=True)
+        table = threshold_table(self.study.sorting, found)
         return View(Scene(tables=[table], chosen=self.study.look.chosen))

@@ -9,6 +9,7 @@ from .base import Panel, View
 
 class TrackPanel(Panel):
     title = "Track"
+    group = "Answers"
     tip = "Where a mark goes as a slider moves"
     width = "wide"
     follows_drag = False

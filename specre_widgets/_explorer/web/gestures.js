@@ -101,7 +101,9 @@ class Gestures {
     if (!drag.moved) {
       if (event.type !== "pointerup" || drag.name === "cut" || this.stage.markAt(plot, pixel)) return;
       plot.element.focus({ preventScroll: true, focusVisible: false });
-      this.send(plot, { name: this.stage.parts.tool === "pivot" ? "pivot" : "start" }, pixel, true);
+      // On a path a click selects a curve, which the stage sees to.
+      if (this.stage.parts.tool === "pivot") this.send(plot, { name: "pivot" }, pixel, true);
+      else if (!this.stage.parts.isPath) this.send(plot, { name: "start" }, pixel, true);
     } else if (drag.name === "loop") {
       this.post({ name: "loop", points: drag.trail.map((at) => this.alphaAt(plot, at)), final: true });
     } else if (drag.name) {

@@ -36,6 +36,7 @@ class Solid:
             self._sheets = Sheets(result, modes, region, self._vertices, self._sheets)
             self._mesh = _mesh(self._sheets)
         words, twins = Words(result), _twins(result, self._sheets, modes)
+        growth = result.options.growth
         return {
             "mesh": self._mesh,
             "colours": self._sheets.colours(result, modes).astype(np.int16),
@@ -46,7 +47,7 @@ class Solid:
             "twins": twins,
             "marks": _marks(result, look, modes),
             "loop": None if loop is None else _loop(result, loop, modes),
-            "part": look.color if look.color in ("real", "imag") else result.options.growth,
+            "part": next(y for y in (look.color, growth, "real") if y in ("real", "imag")),
             "words": _words(result, words, self._sheets, modes, twins),
             "themes": style.THEMES,
         }

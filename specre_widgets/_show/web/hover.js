@@ -9,49 +9,62 @@ const MOST_RINGS = 8;
 // Where sample i of a mode lies in a plot of this role.
 function placeOf(role, samples, i, mode) {
   if (role === "alpha") return [samples.alpha[2 * i], samples.alpha[2 * i + 1]];
-  const at = 2 * (i * samples.values.shape[1] + mode);
-  const [real, imag] = [samples.values[at], samples.values[at + 1]];
-  if (role === "omega") return [real, imag];
-  if (role === "real" || role === "imag") return [samples.position[i], role === "real" ? real : imag];
-  const abs = Math.hypot(real, imag);
-  return [samples.position[i], role === "abs" ? abs : -(samples.growth === "real" ? real : imag) / abs];
+  const at = i * samples.values.shape[1] + mode;
+  if (role === "omega") return [samples.values[2 * at], samples.values[2 * at + 1]];
+  return [samples.position[i], samples.heights[role]?.[at]];
 }
 
-// The point and mode nearest to a pixel, or null. Along a line, the steps count as well as their
-// ends, and `onCurve` says that the pointer is on one. The chosen mode wins a close call.
-function findPoint(plot, samples, chosen, [px, py]) {
-  const { role, only } = plot.settings;
-  const { x_scale, y_scale } = plot.view.frame;
-  const [toX, toY] = [x_scale.s_compute, y_scale.s_compute];
-  const modes = role === "alpha" ? 1 : samples.values.shape[1];
-  let best = null;
-  let least = role === "omega" ? HOVER_REACH : role === "alpha" ? 3 * HOVER_REACH : Infinity;
-  for (let mode = only ?? 0; mode <= (only ?? modes - 1); mode++) {
-    const handicap = modes > 1 && mode !== chosen ? (samples.is_line ? 1 : 4) : 0;
+// The mode whose curve, as it is drawn, passes under a pixel, or null. The chosen mode wins a close call.
+function findCurve(plot, chosen, [px, py]) {
+  const { xs, ys, kind, mode } = plot.source("lines").data;
+  const [toX, toY] = [plot.view.frame.x_scale.s_compute, plot.view.frame.y_scale.s_compute];
+  let [best, least] = [null, CURVE_REACH];
+  for (let row = 0; row < kind.length; row++) {
+    if (kind[row] !== "curve") continue;
     let [ax, ay] = [NaN, NaN];
-    for (let i = 0; i < samples.point.length; i++) {
-      const [x, y] = placeOf(role, samples, i, mode);
-      const [bx, by] = [toX(x) - px, toY(y) - py];
+    for (let i = 0; i < xs[row].length; i++) {
+      const [bx, by] = [toX(xs[row][i]) - px, toY(ys[row][i]) - py];
       const [dx, dy] = [ax - bx, ay - by];
-      const back = (samples.is_line && Math.min(Math.max(-(bx * dx + by * dy) / (dx * dx + dy * dy), 0), 1)) || 0;
-      const distance = Math.sqrt(back ? (bx + back * dx) ** 2 + (by + back * dy) ** 2 : bx * bx + by * by) + handicap;
+      const back = Math.min(Math.max(-(bx * dx + by * dy) / (dx * dx + dy * dy), 0), 1) || 0;
+      const distance = Math.sqrt(back ? (bx + back * dx) ** 2 + (by + back * dy) ** 2 : bx * bx + by * by);
       [ax, ay] = [bx, by];
-      if (!(distance < least)) continue;
-      least = distance;
-      best = { point: samples.point[i - (back > 0.5)], mode: role === "alpha" ? (chosen ?? 0) : mode };
+      if (distance + (mode[row] !== chosen) < least) [best, least] = [mode[row], distance + (mode[row] !== chosen)];
     }
   }
-  return best && { ...best, onCurve: samples.is_line && role !== "alpha" && least < CURVE_REACH };
+  return best;
 }
 
-// What the mark nearest to a pixel stands for, or null. A doubt wins over what lies inside its ring.
+// The point and mode nearest to a pixel, or null. `onCurve` says that the pointer is on that mode's curve.
+function findPoint(plot, samples, chosen, [px, py]) {
+  const { role } = plot.settings;
+  const curve = findCurve(plot, chosen, [px, py]);
+  const only = curve ?? plot.settings.only;
+  const [toX, toY] = [plot.view.frame.x_scale.s_compute, plot.view.frame.y_scale.s_compute];
+  const modes = role === "alpha" ? 1 : samples.values.shape[1];
+  let best = null;
+  let least = role === "alpha" ? 3 * HOVER_REACH : role === "omega" && curve === null ? HOVER_REACH : Infinity;
+  for (let mode = only ?? 0; mode <= (only ?? modes - 1); mode++) {
+    const handicap = modes > 1 && mode !== chosen ? (samples.is_line ? 1 : 4) : 0;
+    for (let i = 0; i < samples.point.length; i++) {
+      const [x, y] = placeOf(role, samples, i, mode);
+      const distance = Math.sqrt((toX(x) - px) ** 2 + (toY(y) - py) ** 2) + handicap;
+      if (!(distance < least)) continue;
+      least = distance;
+      best = { point: samples.point[i], mode: role === "alpha" ? (chosen ?? 0) : mode };
+    }
+  }
+  return best && { ...best, onCurve: curve !== null };
+}
+
+// What the mark nearest to a pixel stands for, or null. A star wins over what it covers, and a
+// doubt over what lies inside its ring.
 function findMark(plot, [px, py]) {
-  const { x, y, pick } = plot.source("points").data;
+  const { x, y, pick, opacity } = plot.source("points").data;
   let [best, least] = [null, MARK_REACH];
   for (let i = 0; i < pick.length; i++) {
-    if (!pick[i]) continue;
+    if (!pick[i] || !opacity[i]) continue;
     const [mx, my] = plot.toPixel(x[i], y[i]);
-    const distance = Math.hypot(mx - px, my - py) - 2 * pick[i].startsWith("doubts");
+    const distance = Math.hypot(mx - px, my - py) - 2 * pick[i].startsWith("doubts") - 4 * pick[i].startsWith("thresholds");
     if (distance < least) [best, least] = [pick[i], distance];
   }
   return best;
@@ -76,7 +89,10 @@ function showPoint(plot, samples, found, keys, theme, withTip) {
     make("b", "", tip, keys[mode]?.label ?? `mode ${mode}`);
     make("div", "", tip, `${samples.symbols[0]} = ${formatComplex(...placeOf("alpha", samples, i))}`);
     make("div", "", tip, `${samples.symbols[1]} = ${formatComplex(...placeOf("omega", samples, i, mode))}`);
-    if (role === "damping") make("div", "", tip, `damping ratio = ${formatComplex(placeOf(role, samples, i, mode)[1], 0)}`);
+    for (const [name, label] of Object.entries(samples.readings)) {
+      const height = placeOf(name, samples, i, mode)[1];
+      if (Number.isFinite(height)) make("div", "", tip, `${label} = ${formatComplex(height, 0)}`);
+    }
     const left = Math.min(pixel[0] + 14, plot.element.clientWidth - tip.offsetWidth - 2);
     const below = pixel[1] < tip.offsetHeight + 16;
     const top = below ? pixel[1] + 14 : pixel[1] - tip.offsetHeight - 14;

@@ -23,7 +23,7 @@ function showMark(pick) {
 }
 
 function answer(event) {
-  if (event.name === "mode") showMode(event.mode);
+  if (event.name === "mode" || event.name === "select") showMode(event.mode);
   if (event.name === "pick") showMark(event.index === null ? null : `${event.kind}/${event.index}`);
   if (event.name === "hide") for (const { stage } of shown) stage.apply({ hidden: event.kinds });
   if (event.name === "outliers") for (const { stage } of shown) stage.apply({ outliers: event.shown });

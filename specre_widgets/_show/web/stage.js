@@ -14,7 +14,8 @@ function unpack(value, buffers) {
   if (value === null || typeof value !== "object") return value;
   if (Array.isArray(value)) return value.map((item) => unpack(item, buffers));
   if ("buffer" in value && "dtype" in value) {
-    const { buffer, byteOffset, byteLength } = buffers[value.buffer];
+    const given = buffers[value.buffer]; // hosts hand over a DataView, a Uint8Array or a bare buffer
+    const { buffer, byteOffset, byteLength } = ArrayBuffer.isView(given) ? given : new DataView(given);
     const Type = value.dtype === "float32" ? Float32Array : Float64Array;
     const array = new Type(buffer.slice(byteOffset, byteOffset + byteLength));
     return Object.assign(array, { dtype: value.dtype, shape: value.shape });
@@ -185,9 +186,24 @@ class Stage {
   clickAt(plot, event) {
     const pixel = plot.pixelOf(event);
     const still = plot.pressed?.every((from, i) => Math.abs(from - pixel[i]) <= 4);
-    const pick = still && !event.target.closest("button") && this.markAt(plot, pixel);
-    if (pick) this.pick(pick);
-    else if (still && plot.settings.role === "omega" && this.hovered !== null) this.post({ name: "mode", mode: this.hovered });
+    if (!still || event.target.closest("button") || !plot.contains(pixel)) return;
+    const pick = this.markAt(plot, pixel);
+    if (pick) return this.pick(pick);
+    const { role } = plot.settings;
+    if (this.parts.tool === "pivot" && role !== "omega") return;
+    const samples = this.samplesOf(plot);
+    const found = samples && findPoint(plot, samples, this.parts.mode, pixel);
+    // A grid has meshes in place of curves, and a click on its alpha-plane moves the start.
+    const hit = role === "alpha" ? samples?.is_line : found?.onCurve || (role === "omega" && !samples?.is_line);
+    if (found && hit) this.post({ name: "select", mode: found.mode, point: found.point });
+  }
+
+  // While a point is selected, tell the kernel which point of its curve the pointer is on, if any.
+  followCurve(origin, found) {
+    if (!this.parts.following) return;
+    const isOn = found?.mode === this.parts.mode && (found.onCurve || origin.settings.role === "alpha");
+    const point = isOn ? found.point : null;
+    if (point !== (this.followed ?? null)) this.post({ name: "follow", point: (this.followed = point) });
   }
 
   // Make an element bring its mode to the fore under the pointer, and choose it on a click.
@@ -226,6 +242,7 @@ class Stage {
     if (onMark || origin.onMark) origin.setCursor(onMark ? "pointer" : "");
     origin.onMark = onMark;
     if (!event?.target.dataset.mode) this.hoverMode(found?.onCurve && !onMark ? found.mode : null);
+    this.followCurve(origin, found);
     const peers = this.peers();
     const keys = Object.fromEntries(peers.flatMap((stage) => stage.parts.legend ?? []).map((key) => [key.mode, key]));
     for (const stage of peers) {

@@ -21,6 +21,7 @@ const MARKER_PATHS = {
   circle_dot: "M7.5 7a5.5 5.5 0 1 0 11 0a5.5 5.5 0 1 0-11 0M12.3 7a.7.7 0 1 0 1.4 0a.7.7 0 1 0-1.4 0",
   diamond: "M13 1l4.5 6l-4.5 6l-4.5-6z",
   triangle: "M13 2l5.5 9.5h-11z",
+  inverted_triangle: "M13 12l5.5-9.5h-11z",
   square: "M8.5 2.5h9v9h-9z",
   star: "M13 1l1.6 4.4h4.6l-3.6 2.9l1.3 4.5l-3.9-2.6l-3.9 2.6l1.3-4.5l-3.6-2.9h4.6z",
   dot: "M8 8h1M13 4h1M17 9h1",

@@ -8,7 +8,9 @@ const NO_WEBGL =
   "Turn on its graphics acceleration, or use another browser. The other plots do not need it.";
 
 // The inverse of `parts.encode`.
-function decode(data) {
+function decode(given) {
+  // Hosts hand over a DataView, a Uint8Array or a bare buffer.
+  const data = ArrayBuffer.isView(given) ? new DataView(given.buffer, given.byteOffset) : new DataView(given);
   const start = data.byteOffset + 4;
   const end = start + data.getUint32(0, true);
   const types = { int8: Int8Array, int16: Int16Array, int32: Int32Array, float32: Float32Array, complex128: Float64Array };
@@ -16,20 +18,28 @@ function decode(data) {
     value?.dtype ? new types[value.dtype](data.buffer.slice(end + value.offset, end + value.offset + value.bytes)) : value);
 }
 
+// A browser keeps only 16 WebGL contexts, and blanks the oldest. So all views draw with one, and each
+// keeps a copy of its picture. Null if there is no WebGL.
+let shared = null;
+function sharedRenderer() {
+  if (shared && !shared.getContext().isContextLost()) return shared;
+  shared?.dispose();
+  const canvas = document.createElement("canvas");
+  const context = canvas.getContext("webgl2", { antialias: true, alpha: false });
+  return (shared = context && new THREE.WebGLRenderer({ canvas, context }));
+}
+
 export class SolidView {
   // `memory` is what `destroy` returned for an earlier view: the user's choices and the camera.
   constructor(parent, { eye = FIRST_EYE, target = vector(), ...choices } = {}) {
     this.root = Object.assign(element("div", "specre-solid", parent), { view: this });
     this.life = new AbortController();
-    const canvas = document.createElement("canvas");
-    const context = canvas.getContext("webgl2", { antialias: true, alpha: false });
-    if (!context) {
+    if (!sharedRenderer()) {
       element("p", "specre-solid-message", this.root, NO_WEBGL).setAttribute("role", "status");
       return;
     }
     Object.assign(this, { parts: {}, part: null, trim: true, veil: true, aside: new Set() }, choices);
-    this.root.append(Object.assign(canvas, { tabIndex: 0, role: "img" }));
-    this.renderer = new THREE.WebGLRenderer({ canvas, context });
+    const canvas = (this.canvas = Object.assign(element("canvas", "", this.root), { tabIndex: 0, role: "img" }));
     this.scene = new THREE.Scene();
     this.camera = new THREE.PerspectiveCamera(22, 1, 0.1, 100);
     this.camera.up.set(0, 0, 1);
@@ -51,7 +61,6 @@ export class SolidView {
     this.root.addEventListener("wheel", wheel, { capture: true, passive: true, signal });
     on("contextmenu", (event) => event.stopPropagation());
     on("mousedown", (event) => event.shiftKey && event.stopPropagation()); // or JupyterLab selects cells
-    on("webglcontextrestored", () => this.redraw());
     on("pointermove", (event) => this.hover(event.buttons ? null : { x: event.offsetX, y: event.offsetY }));
     on("pointerleave", () => this.hover(null));
     canvas.dataset.lmSuppressShortcuts = "true";
@@ -70,7 +79,7 @@ export class SolidView {
   }
 
   receive(data) {
-    if (!this.renderer) return;
+    if (!this.canvas) return;
     const news = decode(data);
     Object.assign(this.parts, news);
     const { part, mesh, subject } = this.parts;
@@ -126,13 +135,12 @@ export class SolidView {
     if (refit || repaint || "words" in news) {
       this.axes.build(space, words, theme);
       this.chrome.showNotes(words.notes, space);
-      this.renderer.domElement.ariaLabel = `${words[part]} over the plane of ${words.alpha}, in three dimensions. The arrow keys turn it.`;
+      this.canvas.ariaLabel = `${words[part]} over the plane of ${words.alpha}, in three dimensions. The arrow keys turn it.`;
     }
     this.sheets.paint(colours, palette, twins, theme.ink, { cuts: marks.cuts, veil: veil && veiled });
     this.marks.showSigns(space, marks, modes, palette, theme);
     if (refit || repaint || "loop" in news) this.marks.showLoop(space, loop, palette, theme);
     this.chrome.showLegend(modes, palette, veiled);
-    this.renderer.setClearColor(theme.paper);
     this.redraw();
   }
 
@@ -144,19 +152,23 @@ export class SolidView {
   }
 
   render(ratio = Math.min(devicePixelRatio, 2)) {
-    const { renderer, camera, orbit } = this;
+    const { canvas, camera, orbit } = this;
+    const renderer = sharedRenderer();
     const size = new THREE.Vector2(this.root.clientWidth, this.root.clientHeight);
-    if (!this.parts.mesh || !size.x || !size.y) return;
+    if (!renderer || !this.parts.mesh || !size.x || !size.y) return;
     if (!size.equals(renderer.getSize(new THREE.Vector2())) || ratio !== renderer.getPixelRatio()) {
       renderer.setDrawingBufferSize(size.x, size.y, ratio);
-      this.sheets.set({ pixelRatio: ratio });
     }
+    this.sheets.set({ pixelRatio: ratio });
     this.size = size;
     this.fitLens();
     camera.updateMatrixWorld();
     this.axes.arrange(camera.position, (point) => this.pixel(point), size);
     this.marks.face(camera.position, orbit.getDistance());
+    renderer.setClearColor(this.theme.paper);
     renderer.render(this.scene, camera);
+    const { width, height } = renderer.domElement;
+    Object.assign(canvas, { width, height }).getContext("2d").drawImage(renderer.domElement, 0, 0);
     this.root.dataset.frames = Number(this.root.dataset.frames ?? 0) + 1;
   }
 
@@ -204,10 +216,10 @@ export class SolidView {
   // The picture with its ticks and titles, at three times its size on the screen.
   save(ratio = 3) {
     this.render(ratio);
-    const { domElement } = this.renderer;
-    const picture = Object.assign(document.createElement("canvas"), { width: domElement.width, height: domElement.height });
+    const { canvas } = this;
+    const picture = Object.assign(document.createElement("canvas"), { width: canvas.width, height: canvas.height });
     const pen = Object.assign(picture.getContext("2d"), { textAlign: "center", textBaseline: "middle" });
-    pen.drawImage(domElement, 0, 0);
+    pen.drawImage(canvas, 0, 0);
     for (const node of [...this.axes.layer.children].filter((text) => text.placed)) {
       const { fontWeight, fontSize, fontFamily, color } = getComputedStyle(node);
       pen.setTransform(ratio, 0, 0, ratio, ratio * node.placed.x, ratio * node.placed.y);
@@ -218,16 +230,15 @@ export class SolidView {
     this.redraw();
   }
 
-  // A page may hold only a few WebGL contexts, so this one is given back at once.
   destroy() {
     this.life.abort();
     this.root.remove();
-    if (!this.renderer) return {};
+    if (!this.canvas) return {};
     cancelAnimationFrame(this.frame);
     clearTimeout(this.timer);
     this.orbit.dispose();
-    this.renderer.dispose();
-    this.renderer.forceContextLoss();
+    this.sheets.uniforms.palette.value?.dispose();
+    discard(this.scene);
     const kept = ["part", "offered", "trim", "veil", "aside", "space", "token", "subject"];
     return { eye: this.camera.position, target: this.orbit.target, ...Object.fromEntries(kept.map((name) => [name, this[name]])) };
   }
