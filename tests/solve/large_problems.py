@@ -18,7 +18,7 @@ def rectangle(rows, columns):
 
 
 def diagonal(entries):
-    return scipy.sparse.diags_array(entries, format="csc")
+    return scipy.sparse.diags_array(1.0 * entries, format="csc")
 
 
 def duct(rows, columns):

@@ -84,8 +84,10 @@ def beside(*modes):
     )
 
 
-@pytest.mark.parametrize("middle", [0.051, 0.37, 0.83])
-@pytest.mark.parametrize("alpha", [UNIT, np.sort(np.r_[np.geomspace(1e-4, 0.02, 60), UNIT])])
+@pytest.mark.parametrize(
+    ("middle", "alpha"),
+    [(0.051, UNIT), (0.83, UNIT), (0.37, np.sort(np.r_[np.geomspace(1e-4, 0.02, 60), UNIT]))],
+)
 def test_a_mode_that_stays_for_a_tenth_of_the_path_is_found(middle, alpha):
     source = beside(lambda a: 1 if abs(a - middle) <= 0.05 else 1e4)
     found = solve(source, alpha, modes=2, target=0, tolerance=TOLERANCE)

@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import scipy.sparse
 
 from ..._errors import SourceError
 from ..._types import Array, Complex, Real
@@ -145,7 +144,7 @@ class Basis:
     def ritz(self, terms: list[Any], target: complex) -> Ritz | None:
         """None if the small problem cannot be solved."""
         frame = self.frame
-        entries = (term.data if scipy.sparse.issparse(term) else term for term in terms)
+        entries = (term if isinstance(term, np.ndarray) else term.data for term in terms)
         if not self.size or not all(np.isfinite(part).all() for part in entries):
             return None
         pairs = zip(self._projectors, frame.coefficients(terms), strict=True)

@@ -17,7 +17,7 @@ from scipy.special import comb
 
 from ..._types import Array, Complex, Mask, Real
 from ..eigen import EPS, adjoint
-from .projection import Projected
+from .projection import SAME, Projected
 
 SKETCH = 16
 """With so many directions, a norm comes out under half its size once in a thousand times."""
@@ -58,7 +58,7 @@ def solve_projected(
     core = whole[:, SKETCH:, SKETCH:]
     core = core if core.imag.any() else core.real
     skew = abs(core - adjoint(core)).max((1, 2))
-    hermitian = definite and bool((skew <= _ROUNDING * np.array(norms)).all())
+    hermitian = definite and bool((skew <= SAME * np.array(norms)).all())
     found = _by_cholesky(core) if hermitian else None
     values, right, left = found or _by_inversion(core, target + _OFF_TARGET * radius, radius)
     near = np.argsort(abs(values - target), kind="stable")[: min(count, np.isfinite(values).sum())]
@@ -80,7 +80,8 @@ def solve_projected(
 
     if hermitian:
         values.imag[abs(values.imag) <= rounding] = 0
-    true = (step < _SPURIOUS[0]) | (np.linalg.norm(shares[:, None] * right, axis=0) > _SPURIOUS[1])
+    share = np.linalg.norm(shares[:, None] * right, axis=0)
+    true = (step < _SPURIOUS[0]) | (share > _SPURIOUS[1])
     return Ritz(
         values[true], right[:, true], bounds[true], rounding[true], credible[true], hermitian
     )

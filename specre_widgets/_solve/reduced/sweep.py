@@ -86,7 +86,7 @@ class Sweep:
         while True:
             solved = np.array([point in reduction.snapshots for point in self._points])
             full = np.flatnonzero(solved)
-            snapshots = basis.frame.snapshots([self._snapshot(point) for point in full])
+            snapshots = basis.frame.snapshots([self._snapshot(point) for point in full.tolist()])
             if not basis.enlarge(snapshots):
                 raise _NoGain
             alone = unexplained(snapshots, width, width - SPARE)
@@ -98,7 +98,7 @@ class Sweep:
             self._solve_in_full(wanted)
             usable &= self.todo | ~np.isnan(self.report.found.values[:, 0])
         reduction.trusted = not alone.any()
-        for point in full:
+        for point in full.tolist():
             self._fit(basis, point, self._read(point), snapshots)
 
     def _new_basis(self) -> Basis:
@@ -151,11 +151,8 @@ class Sweep:
         self, basis: Basis, point: int, batch: Batch, snapshots: Array, ritz: Ritz | None = None
     ) -> None:
         """Hold the basis, and the ``ritz`` values that it gave before, against a full solve."""
-        (terms,), truth, before = (
-            batch.problems,
-            self._snapshot(point).found.values[0],
-            basis.safety,
-        )
+        (terms,), before = batch.problems, basis.safety
+        truth = self._snapshot(point).found.values[0]
         basis.calibrate(ritz, truth)
         if isinstance(terms, SourceError) or not basis.fit(terms, self._target, truth, snapshots):
             raise _NoGain
