@@ -62,6 +62,14 @@ class Track:
         return list(self._curve.turns)
 
     @property
+    def extrema(self) -> list[TrackPoint]:
+        """The points at which α turns back: its local least and greatest values, in track order.
+
+        An end of the track is not one. A complex α has them only where it retraces its way.
+        """
+        return list(self._curve.extrema)
+
+    @property
     def meetings(self) -> list[TrackPoint]:
         """The points at which a further mode has the same ω: for a double root, a third one."""
         return list(self._curve.meetings)

@@ -5,131 +5,164 @@ cross or branch. A threshold is P = g = 0, a double root P = dP/d(omega) = 0, an
 P = dP/d(alpha) = 0. The unknowns are one real vector x: alpha, or its place on a line; omega; p.
 """
 
-import copy
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from .._solve import EPS
-from .._types import Array, Complex, Real
-from .family import Family, Lost, Stuck
-from .gauge import Gauge
+from .._types import Complex, Real
+from .family import Family, Lost, Stuck, nearest_first
+from .segment import UNBOUNDED, Segment
 
+ALPHA, OMEGA, P = slice(-3), slice(-3, -1), slice(-1, None)
+"""The parts of x."""
+SAFETY = 30
+"""A quantity counts as other than zero when it is so many times its error."""
 _ISOLATED = 10  # a cluster is complete when the next eigenvalue is so many times further off
-_GUESTS = 4  # the most further modes in a cluster
+_EXTRA = 4  # the most further modes in a cluster
 _NEIGHBOURS = 8  # the modes that are watched, lest the track change over to one
+_RIM = 0.8  # of a window's radius: beyond it, modes come and go
+_PARTED = 1e-5  # of the scale of omega: copies that are closer than this have not parted
 _RING = np.array([0, 1, 1j, -1, -1j])
 _ROW = np.array([0, 1, 0.5, -1, -0.5])
-_RADIUS, _WIDEST = 1e-3, 0.02  # of the stencil in alpha, at first and at most, in regions
-_RIM = 0.8  # of a window's radius: beyond it, modes come and go
-_SAFETY = 30  # on the scatter that a point's error allows to modes that are equal there
-_PARTED = 1e-5  # of the scale of omega: copies that are closer than this have not parted
-_RADII = 8.0 ** np.arange(1, -3, -1)  # the factors that are tried on the stencil's radius
-_WORSE = 30  # the radius is chosen again when the slope's error has grown by this factor
-_CENTRED = 1 / 8  # of its radius: a stencil serves for points this near to its centre
+_RADIUS = 1e-3  # of the scale of alpha: the stencil's radius at first
+_WIDER = 8  # the factor by which it is changed; it serves within the same share of itself
 
 
-@dataclass(frozen=True)
-class Rail:
-    """A polyline to which alpha keeps. It goes straight on beyond its ends."""
-
-    corners: Complex
-    places: Real
-    """The distance along it of each corner."""
-    piece: int
-
-    def __call__(self, s: float) -> complex:
-        (a, b), (first, last) = (
-            x[self.piece : self.piece + 2] for x in (self.corners, self.places)
-        )
-        return complex(a + (s - first) * ((b - a) / (last - first)))
-
-    @property
-    def bounds(self) -> tuple[float, float]:
-        ends = [-np.inf, *self.places[1:-1], np.inf]
-        return ends[self.piece], ends[self.piece + 1]
-
-
-REAL_AXIS = Rail(np.array([0j, 1]), np.array([0.0, 1]), 0)
-
-
+@dataclass(eq=False)
 class Equations:
-    """A root of P of the order ``sheets``: a simple mode, or a branch point.
+    """A root of P of the order ``sheets``: a simple mode, or a branch point."""
 
-    Each mode is there in so many ``copies``. ``region`` is the scale of alpha.
-    """
-
-    needs_slope = False
-    gauge: Gauge | None = None
-    """Of a threshold, which has the further equation g = 0."""
-    lost = "The branch point leaves the real axis, and the source cannot be taken off it."
+    family: Family
+    span: Segment
+    """Of p."""
+    line: Segment | None
+    """To which alpha keeps, if it is not free in the plane."""
+    sheets: int = 1
+    copies: int = 1
+    """Of each mode."""
+    box: Real = field(default_factory=lambda: UNBOUNDED)
+    """The bounds on alpha."""
+    constraint: Callable[[complex, complex, float], complex] | None = None
+    """One more function of alpha, omega and p that vanishes, and takes no solve."""
+    lost: str = "The branch point leaves the real axis, and the source cannot be taken off it."
     """Why a track ends, if its equations outnumber its unknowns and have no common solution."""
 
-    def __init__(
-        self, family: Family, rail: Rail | None, sheets: int, copies: int, region: float
-    ) -> None:
-        self.family, self.rail, self.sheets, self.copies = family, rail, sheets, copies
-        self.region, self.radius = region, _RADIUS * region
-        self.size = sheets * copies
+    def __post_init__(self) -> None:
+        alpha = [self.line.inside(self.box).bounds] if self.line else self.box
+        self.bounds: Real = np.array([*alpha, *UNBOUNDED, self.span.bounds])
+        self.size = self.sheets * self.copies
         """The number of eigenvalues in P."""
         self.bias = np.zeros(1)
-        """The error of the last residual that is due to the stencil."""
-        self._centre: tuple[complex, float] = (np.nan, np.nan)
-        self._least_error = 0.0
+        """The error of the last residual that is not noise."""
+        self._unit: complex = 1
 
-    def conditions(self, p: Complex, slope: Complex) -> Array:
+    def pack(self, alpha: complex, omega: complex, p: float) -> Real:
+        place = [self.line.place(alpha)] if self.line else [alpha.real, alpha.imag]
+        return self.clip(np.array([*place, omega.real, omega.imag, p]))
+
+    def unpack(self, x: Real) -> tuple[complex, complex, float]:
+        alpha = complex(self.line(x[0])) if self.line else complex(x[0], x[1])
+        return alpha, complex(x[-3], x[-2]), float(x[-1])
+
+    def clip(self, x: Real) -> Real:
+        return np.asarray(np.clip(x, *self.bounds.T))
+
+    def per_part(self, alpha: float, omega: float, p: float) -> Real:
+        """A number for each coordinate, from one for each part of x."""
+        return np.array([alpha] * (1 if self.line else 2) + [omega, omega, p])
+
+    def moduli(self, x: Real) -> Real:
+        """For each coordinate, the length of its part of x."""
+        return self.per_part(*(float(np.linalg.norm(x[part])) for part in (ALPHA, OMEGA, P)))
+
+    def rounding(self, x: Real) -> Real:
+        alpha, omega, p = self.unpack(x)
+        along = self.line.rounding(x[0]) if self.line else EPS * abs(alpha)
+        return self.per_part(along, EPS * abs(omega), self.span.rounding(p))
+
+    def size_of_first(self, omega: float) -> float:
+        """The size of the first equation's terms, where the modes move by ``omega``."""
+        return omega**self.sheets
+
+    def conditions(self, p: Complex, slope: Complex) -> Complex:
         """The residual, from the Taylor coefficients in omega of P and of dP/d(alpha)."""
         return p[: self.sheets]
 
-    def pack(self, place: complex, omega: complex, p: float) -> Real:
-        alpha = [place.real] if self.rail else [place.real, place.imag]
-        return np.array([*alpha, omega.real, omega.imag, p])
+    def residual(self, x: Real) -> Complex:
+        p, slope, errors = self._expand(x)
+        rest = self._constraint(x)
+        self.bias = np.append(np.abs(self.conditions(*errors) / self._unit), np.zeros(len(rest)))
+        return np.append(self.conditions(p, slope) / self._unit, rest)
 
-    def unpack(self, x: Real) -> tuple[complex, complex, float]:
-        alpha = self.rail(x[0]) if self.rail else complex(x[0], x[1])
-        return alpha, complex(x[-3], x[-2]), float(x[-1])
+    def jacobian(self, x: Real, steps: Real) -> Complex:
+        """By forward differences, but that of P in omega exactly."""
+        moved, solved = x + np.diag(steps), [*range(len(x) - 3), len(x) - 1]
+        steps = moved.diagonal() - x
+        self.choose_cluster([x, *moved[solved]])
+        p, slope, _ = self._expand(x)
+        here = self.conditions(p, slope)
+        rows = np.empty((len(here), len(x)), complex)
+        powers = np.arange(1, len(p))
+        rows[:, OMEGA] = np.outer(self.conditions(powers * p[1:], powers * slope[1:]), [1, 1j])
+        for k in solved:
+            rows[:, k] = (self.conditions(*self._expand(moved[k])[:2]) - here) / steps[k]
+        rest = (np.array([self._constraint(point) for point in moved]) - self._constraint(x)).T
+        return np.vstack([rows / self._unit, rest / steps])
 
-    def scales(self, alpha: float, omega: float, p: float) -> Real:
-        return self.pack(alpha * (1 + 1j), omega * (1 + 1j), p)
+    def choose_cluster(self, points: list[Real]) -> None:
+        """Take as many eigenvalues into P as it needs, to be smooth among these points.
 
-    def bounds(self) -> dict[int, tuple[float, float]]:
-        """The ranges of those coordinates that have one."""
-        return {-1: (0, 1), **({0: self.rail.bounds} if self.rail else {})}
-
-    def round_corner(self, way: int) -> "Equations":
-        """The same equations on the next piece of the rail, or on the one before."""
-        assert self.rail
-        other = copy.copy(self)
-        other.rail = Rail(self.rail.corners, self.rail.places, self.rail.piece + way)
-        return other
-
-    def _stencil(self, alpha: complex, p: float) -> Complex:
-        """The values of alpha to solve at. One stencil serves for all points near its centre."""
-        if not self.needs_slope:
-            return np.array([alpha])
-        if not (p == self._centre[1] and abs(alpha - self._centre[0]) < _CENTRED * self.radius):
-            self._centre = alpha, p
-        return np.asarray(self._centre[0] + self.radius * (_ROW if self.rail else _RING))
-
-    def _offsets(self, alpha: complex, omega: complex, p: float) -> Complex:
-        """From omega to each eigenvalue, the nearest first."""
-        offsets = self.family(complex(alpha), p) - omega
-        if len(offsets) < self.sheets * self.copies:
-            raise Stuck("The mode ends: the source no longer gives it.")
-        return np.asarray(offsets[np.abs(offsets).argsort()])
-
-    def gather(self, points: list[Real]) -> None:
-        """Choose how many eigenvalues P must have, to be smooth among these points."""
+        The residual is divided by the factor that the further ones bring, so that it means the same
+        whatever their number.
+        """
         own, rows = self.sheets * self.copies, []
         for alpha, omega, p in map(self.unpack, points):
             rows += [np.abs(self._offsets(z, omega, p)) for z in self._stencil(alpha, p)]
-        count = own + _GUESTS * self.copies + 1
+        count = own + _EXTRA * self.copies + 1
         table = np.array([np.append(row, [np.inf] * count)[:count] for row in rows])
         for size in range(own, count, self.copies):
             if table[:, size].min() > _ISOLATED * table[:, size - 1].max():
                 self.size = size
+                self._unit = self._expand(points[0])[0][self.sheets] or 1
                 return
         raise Stuck("The mode ends, or cannot be told from the others round it.")
+
+    def tune(self, x: Real, scale: float) -> None:
+        """Adapt to a new point of the curve, where alpha has this scale."""
+
+    def neighbours(self, x: Real) -> Complex:
+        """From omega to the nearest of the other modes."""
+        own = self.sheets * self.copies
+        offsets = self._offsets(*self.unpack(x))
+        others = offsets[own :: self.copies][:_NEIGHBOURS].copy()
+        others[:1] += offsets[:own].sum() / self.copies  # the sum of close roots is better known
+        if len(offsets) < self.family.whole or len(others) == _NEIGHBOURS:
+            others = others[(np.abs(others) < _RIM * np.abs(others[-1:])) | (others == others[:1])]
+        return others
+
+    def verify(self, x: Real, error: float, scale: float) -> None:
+        """Raise `Lost` unless a solution is what is traced. ``error`` is in scaled units."""
+        allowed = scale * max(SAFETY * error ** (1 / self.sheets), _PARTED)
+        if self.copies > 1 and self.spread(x) > allowed:
+            raise Lost("The copies of the repeated mode part. Start where they are apart.")
+
+    def spread(self, x: Real) -> float:
+        """The distance from omega to the furthest of the eigenvalues that should equal it."""
+        return float(abs(self._offsets(*self.unpack(x))[self.sheets * self.copies - 1]))
+
+    def _constraint(self, x: Real) -> Complex:
+        value = np.array([self.constraint(*self.unpack(x))] if self.constraint else [], complex)
+        if np.isnan(value).any():
+            raise Stuck("The function of the threshold has no finite value beyond here.")
+        return value
+
+    def _offsets(self, alpha: complex, omega: complex, p: float) -> Complex:
+        offsets = nearest_first(self.family, alpha, omega, p)
+        if len(offsets) < self.sheets * self.copies:
+            raise Stuck("The mode ends: the source no longer gives it.")
+        return offsets
 
     def _coefficients(self, alpha: complex, omega: complex, p: float) -> Complex:
         """Of P about omega, in rising powers. Newton's identities take out the copies."""
@@ -143,96 +176,92 @@ class Equations:
             c[k] = -(c[:k][::-1] @ sums[:k]) / k
         return c[::-1]
 
+    def _stencil(self, alpha: complex, p: float) -> Complex:
+        """The values of alpha that a residual is solved at."""
+        return np.array([alpha])
+
     def _expand(self, x: Real) -> tuple[Complex, Complex, Real]:
-        """The coefficients of P, those of dP/d(alpha), and the errors of the latter."""
+        """The coefficients of P, those of dP/d(alpha) if they count, and the errors of both."""
+        p = self._coefficients(*self.unpack(x))
+        return p, 0 * p, np.array([_shifted(p, self.family.error), np.zeros(len(p))])
+
+
+def _shifted(p: Complex, error: float) -> Real:
+    """A bound on the change of the coefficients when each root moves by ``error``."""
+    change, term = np.zeros(len(p)), np.abs(p)
+    for order in range(1, len(p) if error else 0):
+        term = term[1:] * np.arange(1, len(term)) * (error / order)
+        change[: len(term)] += term
+    return change
+
+
+class _WithSlope(Equations):
+    """Equations in dP/d(alpha), which is that of the polynomial through five solves."""
+
+    radius = 0.0
+    _centre: tuple[complex, float] = (np.nan, np.nan)
+    _least_bias = 0.0
+
+    def _stencil(self, alpha: complex, p: float) -> Complex:
+        if not (p == self._centre[1] and abs(alpha - self._centre[0]) < self.radius / _WIDER):
+            low, high = self.box.T + np.array([[self.radius], [-self.radius]])
+            self._centre = complex(*np.clip([alpha.real, alpha.imag], low, high)), p
+        return np.asarray(self._centre[0] + self.radius * (_ROW if self.line else _RING))
+
+    def _expand(self, x: Real) -> tuple[Complex, Complex, Real]:
         alpha, omega, p = self.unpack(x)
         stencil = self._stencil(alpha, p)
         table = np.array([self._coefficients(z, omega, p) for z in stencil])
-        if not self.needs_slope:
-            return table[0], 0 * table[0], np.zeros(table.shape[1])
         powers = np.arange(len(stencil))
         series = np.linalg.solve(((stencil - stencil[0]) / self.radius)[:, None] ** powers, table)
         z = (alpha - stencil[0]) / self.radius
         slope = (powers[1:] * z ** powers[:-1]) @ series[1:] / self.radius
-        # The last term stands for those beyond it, and for the noise, whichever is greater.
-        rounding = EPS * abs(omega) * np.abs(np.append(table[0, 1:], 0))
-        return z**powers @ series, slope, (np.abs(series[-1]) + rounding) / self.radius
+        # The last term stands for those beyond it, and for the noise, whichever is greater. The
+        # error of an approximate solver is smooth, and changes over the scale of alpha.
+        rough = np.abs(series[-1]) + _shifted(table[0], EPS * abs(omega))
+        smooth = _shifted(table[0], self.family.error)
+        errors = np.array([smooth, (rough + _RADIUS * smooth) / self.radius])
+        return z**powers @ series, slope, errors
 
-    def residual(self, x: Real) -> Complex:
-        alpha, omega, _ = self.unpack(x)
-        p, slope, error = self._expand(x)
-        value, self.bias = (
-            self.conditions(p, slope),
-            np.abs(self.conditions(0 * p, error.astype(complex))),
-        )
-        if self.gauge is None:
-            return value
-        g = self.gauge(alpha if alpha.imag else alpha.real, omega)
-        if np.isnan(g):
-            raise Stuck("The function of the threshold has no finite value beyond here.")
-        self.bias = np.append(self.bias, 0)
-        return np.append(value, g)
-
-    def tune(self, x: Real) -> None:
+    def tune(self, x: Real, scale: float) -> None:
         """Choose the radius of the stencil again, if the slope has become much less exact."""
 
-        def error(radius: float) -> float:
+        def bias(radius: float) -> float:
             self.radius, self._centre = radius, (np.nan, np.nan)
             try:
-                self.gather([x])
-                p, _, errors = self._expand(x)
+                self.choose_cluster([x])
+                self.residual(x)
             except Stuck:
                 return np.inf
-            return float(errors[: self.sheets].max() / (np.abs(p[self.sheets]) or 1))
+            return float(self.bias.max())
 
-        if self.needs_slope and (
-            self.bias.max() > _WORSE * self._least_error or not self.bias.any()
-        ):
-            radii = np.minimum(self.radius * _RADII, _WIDEST * self.region)
-            error(min(radii, key=error))
-            self.residual(x)
-            self._least_error = self.bias.max()
-
-    def neighbours(self, x: Real) -> Complex:
-        """From omega to the nearest of the other modes."""
-        own = self.sheets * self.copies
-        offsets = self._offsets(*self.unpack(x))
-        others = offsets[own :: self.copies][:_NEIGHBOURS].copy()
-        others[:1] += offsets[:own].sum() / self.copies  # the sum of close roots is better known
-        if self.family.window:
-            others = others[(np.abs(others) < _RIM * np.abs(offsets[-1])) | (others == others[:1])]
-        return others
-
-    def verify(self, x: Real, error: float, scale: float) -> None:
-        """Raise `Lost` unless a solution is what is traced. ``error`` is in scaled units."""
-        if self.copies > 1 and self.spread(x) > scale * max(
-            _SAFETY * error ** (1 / self.sheets), _PARTED
-        ):
-            raise Lost("The copies of the repeated mode part. Start where they are apart.")
-
-    def spread(self, x: Real) -> float:
-        return float(abs(self._offsets(*self.unpack(x))[self.sheets * self.copies - 1]))
+        if not self.radius or self.bias.max() > SAFETY * self._least_bias:
+            radii = (self.radius or _RADIUS * scale) * float(_WIDER) ** np.arange(1, -3, -1)
+            self._least_bias = bias(min(np.minimum(radii, SAFETY * _RADIUS * scale), key=bias))
 
 
-class Meeting(Equations):
+@dataclass(eq=False)
+class Meeting(_WithSlope):
     """An analytic crossing. P and its gradient vanish, so P = 0 itself is checked afterwards."""
 
-    needs_slope = True
-    lost = "The crossing opens: beyond here the modes avoid each other."
+    lost: str = "The crossing opens: beyond here the modes avoid each other."
 
-    def conditions(self, p: Complex, slope: Complex) -> Array:
+    def size_of_first(self, omega: float) -> float:
+        return omega
+
+    def conditions(self, p: Complex, slope: Complex) -> Complex:
         return np.array([p[self.sheets - 1], slope[self.sheets - 2]])
 
     def verify(self, x: Real, error: float, scale: float) -> None:
-        if self.spread(x) > scale * _SAFETY * max(error, EPS ** (1 / self.sheets)):
+        if self.spread(x) > scale * SAFETY * max(error, EPS ** (1 / self.sheets)):
             raise Lost(self.lost)
 
 
-class Saddle(Equations):
+@dataclass(eq=False)
+class Saddle(_WithSlope):
     """A cusp."""
 
-    needs_slope = True
-    lost = "The cusp leaves the real axis, and the source cannot be taken off it."
+    lost: str = "The cusp leaves the real axis, and the source cannot be taken off it."
 
-    def conditions(self, p: Complex, slope: Complex) -> Array:
+    def conditions(self, p: Complex, slope: Complex) -> Complex:
         return np.array([p[0], slope[0]])

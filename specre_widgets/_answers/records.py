@@ -116,13 +116,20 @@ class Curve:
     """The points at which the growth rate changes sign."""
     growth: str
     labelling: Labels
+    extrema: tuple[TrackPoint, ...] = ()
+    forks: tuple[TrackPoint, ...] = ()
+    mode: int | None = None
+    """The mode of a chart's boundary."""
+    between: Callable[..., TrackPoint] | None = None
+    """``between(s, solve=True)``: the point at a fractional index, of a chart's boundary."""
 
     def __repr__(self) -> str:
         def where(parameter: complex, alpha: complex, omega: complex) -> str:
             numbers = (self.keyword, parameter), ("alpha", alpha), ("omega", omega)
             return ", ".join(f"{name} = {brief(number)}" for name, number in numbers)
 
-        notes = {"turn": self.turns, "threshold": self.neutral, "meeting": self.meetings}
+        notes = {"turn": self.turns, "extremum": self.extrema, "threshold": self.neutral}
+        notes |= {"meeting": self.meetings, "fork": self.forks}
         first, last = (where(self.parameter[k], self.alpha[k], self.omega[k]) for k in (0, -1))
         rows = [
             ("from", first),

@@ -2,16 +2,18 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._solve import EPS
-from .._types import Array, Complex, Real
+from .._types import Complex, Mask, Real
 from .family import Family, Stuck
 
 _POINTS = 25  # across the region
 _BEYOND = 1.5 ** np.arange(1, 9) - 1  # further ones, in widths of the region
-_ZOOMS = 3  # on the highest point
+_HALVINGS = 3  # of the steps next to the highest point
 _FLAT = 1e-9  # relative: a smaller rise is rounding
 _CROWD = 6  # so many modes that all grow without bound are a continuous spectrum's
 _UNBOUNDED = "The growth rate on the real axis has no upper bound, so the problem is ill-posed."
@@ -20,42 +22,87 @@ Growth = Callable[[Complex], Real]
 """The growth rates of those eigenvalues that count."""
 
 
-def ceiling_of_function(family: Family, growth: Growth, low: float, high: float) -> float:
-    """A bound on the growth rate, from solves between two real values and well beyond them."""
-    rates: dict[float, Real] = {}
+class Ceiling(NamedTuple):
+    found: float
+    """The largest growth rate at the points that were tried."""
+    bound: float
+    """More than a parabola could rise to between them."""
 
-    def tops(points: Array) -> Real:
-        for alpha in points.tolist():
-            if alpha not in rates:
-                rates[alpha] = np.empty(0)
-                with suppress(Stuck), np.errstate(all="ignore"):  # it need not hold everywhere
-                    rates[alpha] = growth(family(alpha, 0))
-        return np.array([rates[alpha].max(initial=-np.inf) for alpha in points.tolist()])
+    @classmethod
+    def of(cls, rates: Real) -> "Ceiling":
+        best = int(rates.argmax())
+        near = rates[max(best - 1, 0) : best + 2]
+        return cls(float(rates[best]), float(rates[best] + np.ptp(near[np.isfinite(near)]) / 2))
 
-    alpha = np.linspace(low, high, _POINTS)
-    inside = tops(alpha).max()
-    if not np.isfinite(inside):
-        raise Stuck("The source gives no eigenvalue on the real axis.")
-    for end, way in ((low, -1), (high, 1)):
-        far = end + way * (high - low) * _BEYOND
-        # A source that was sorted on one side of zero may hold for that side only.
-        own = (low * high < 0) | (far * (low + high) > 0)
-        top = tops(far)
+
+class SourceCeiling:
+    """The search for the ceiling of a function, which keeps the points that it has tried."""
+
+    def __init__(self, family: Family, growth: Growth) -> None:
+        self.family, self.growth, self.points = family, growth, np.empty(0)
+
+    def survey(self, alpha: Complex, values: Complex, cusp: complex, scale: float) -> Ceiling:
+        """Try points that are spaced as a sort's are: near the cusp, further off, and beyond."""
+        places = np.unique(alpha.real[np.isfinite(alpha)])
+        lack = max(scale - np.ptp(places), 0) / 2  # a path may be upright
+        places = np.union1d(places, [places[0] - lack, places[-1] + lack, cusp.real])
+        near = np.abs(places - cusp.real) <= 2 * scale
+        points = np.union1d(_thinned(places[near], _POINTS), [cusp.real])
+        points = np.union1d(points, _thinned(places[~near], min((~near).sum(), _POINTS)))
+        # The sort itself may show a peak, at its points next to the axis.
+        height = np.abs(alpha.imag)
+        lowest = height <= 2 * np.nanmin(height)
+        rates = [self.growth(row).max(initial=-np.inf) for row in values[lowest]]
+        points = np.union1d(points, alpha.real[lowest][np.argmax(rates)])
+        inside = self._highest(points).max()
+        if not np.isfinite(inside):
+            raise Stuck("The source gives no eigenvalue on the real axis.")
+        low, high = places[[0, -1]]
+        for end, way in ((low, -1), (high, 1)):
+            far = end + way * (high - low) * _BEYOND
+            # A source that was sorted on one side of zero may hold for that side only.
+            own = (low * high < 0) | (far * (low + high) > 0)
+            points = np.append(points, self._beyond(far, own, inside))
+        return self.including(points)
+
+    def including(self, points: ArrayLike) -> Ceiling:
+        """The ceiling with some more points. A new highest one is looked at more closely."""
+        before = self._highest(self.points).max(initial=-np.inf)
+        self.points = np.union1d(self.points, points)
+        for _ in range(_HALVINGS if self._highest(self.points).max() > before else 0):
+            best = int(self._highest(self.points).argmax())
+            halfway = (self.points[max(best - 1, 0) : best + 2] + self.points[best]) / 2
+            self.points = np.union1d(self.points, halfway)
+        return Ceiling.of(self._highest(self.points))
+
+    def _beyond(self, far: Real, own: Mask, inside: float) -> Real:
+        """Those of some ever further points that count; ``own`` ones are on the sorted side."""
+        top = self._highest(far)
         known = np.isfinite(top)
         far, own, top = far[known], own[known], top[known]
         rises = np.diff(top[-3:])
-        if len(top) > 2 and top[-1] > inside and rises[1] >= rises[0] > _FLAT * abs(top[-1]):
-            if own[-1] and (rates[far[-1]] > inside).sum() < _CROWD:
-                raise Stuck(_UNBOUNDED)
-            far = far[own & (np.arange(len(far)) < 2)] if own[-1] else far[own]
-        alpha = np.union1d(alpha, far)
-    for _ in range(_ZOOMS):
-        best = int(tops(alpha).argmax())
-        alpha = np.union1d(alpha, (alpha[max(best - 1, 0) : best + 2] + alpha[best]) / 2)
-    return _with_margin(tops(alpha))
+        if not (len(top) > 2 and top[-1] > inside and rises[1] >= rises[0] > _FLAT * abs(top[-1])):
+            return far
+        if own[-1] and (self._rates(far[-1]) > inside).sum() < _CROWD:
+            raise Stuck(_UNBOUNDED)
+        return far[:2][own[:2]] if own[-1] else far[own]
+
+    def _highest(self, points: Real) -> Real:
+        return np.array([self._rates(alpha).max(initial=-np.inf) for alpha in points.tolist()])
+
+    def _rates(self, alpha: float) -> Real:
+        with suppress(Stuck), np.errstate(all="ignore"):  # the source need not hold everywhere
+            return self.growth(self.family(alpha, 0))
+        return np.empty(0)
 
 
-def ceiling_of_samples(alpha: Complex, values: Complex, growth: Growth) -> float:
+def _thinned(places: Real, count: int) -> Real:
+    """So many points from the first place to the last, which are spaced as those are."""
+    indices = np.arange(len(places))
+    return np.interp(np.linspace(0, len(places) - 1, count), indices, places) if count else places
+
+
+def ceiling_of_samples(alpha: Complex, values: Complex, growth: Growth) -> Ceiling:
     """A bound on the growth rate, from the edges of a grid that meet the real axis."""
     found: dict[float, float] = {}
     for z, rows in ((alpha, values), (alpha.T, values.swapaxes(0, 1))):
@@ -75,11 +122,4 @@ def ceiling_of_samples(alpha: Complex, values: Complex, growth: Growth) -> float
             "The growth rate on the real axis still rises where the samples end, so its largest "
             "value is unknown."
         )
-    return _with_margin(top)
-
-
-def _with_margin(top: Real) -> float:
-    """The largest value, and more than a parabola could rise above it between the points."""
-    best = int(top.argmax())
-    near = top[max(best - 1, 0) : best + 2]
-    return float(top[best] + np.ptp(near[np.isfinite(near)]) / 2)
+    return Ceiling.of(top)

@@ -3,221 +3,186 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .._analyse.records import Cusp, DoubleRoot
-from .._errors import InputError
-from .._progress import Task, working
-from .._solve import keyword_value
+from .._errors import InputError, SourceError
+from .._growth import growth_gradient, growth_rate
+from .._labels import Labels
+from .._progress import working
+from .._solve import Sampler, keyword_value
 from .._sorting import Sorting
-from .._types import Real
-from .continuation import Corrector, Point, Stride, Walk
-from .equations import Equations
-from .family import Solves, Span, Stuck
-from .landmarks import Landmark, meeting, neutral_points, turns
-from .outset import check_record, outsets
+from .continuation import AT_END
+from .corrector import SAME
+from .equations import SAFETY
+from .event import EventFunction
+from .family import SourceFamily, Stuck
+from .half import AT_BOUND, CLOSED, INTERRUPTED, Course, Half
+from .pinch import verdict
 from .records import Curve, Threshold, TrackPoint
-from .zoom import zoom_after
+from .segment import REAL_AXIS, Segment, alpha_box, keyword_range, polyline, present_place
+from .start import Foreign, Outgoing, Record, Scales, Start, foreign, is_listed
 
-_MOST_STEPS = 2000  # each way
-_FAR = 1e3, 1e9  # times their first scales: alpha and omega have then run off to infinity
+__all__ = ["AT_BOUND", "AT_END", "CLOSED", "INTERRUPTED", "neutral_curve", "trace"]
+
 _MOVED = 1e-2  # a track that is shorter has only used up the slack in its conditions
-_SAME = 1e-6  # points that are closer than this are one
-_STILL = 1e-3  # of the tangent: a smaller part of it is zero
-_ALL_BUT = 0.015  # of the tangent, and of omega's scale: the last stretch before a merger
-_STEEPEST = 100  # the most that the error of alpha is raised where the curve is level in p
 _KINDS = {Threshold: "threshold", DoubleRoot: "double root", Cusp: "cusp"}
-_CLOSED = "The curve is closed."
-_INTERRUPTED = "It was interrupted."
 
 
-def trace(
-    sorting: Sorting, record: Threshold | DoubleRoot | Cusp, keyword: str, ends: Any
-) -> Curve:
+def trace(sorting: Sorting, record: Record, keyword: str, ends: Any, within: Any = None) -> Curve:
     """See `ModeMap.trace`."""
     if type(record) not in _KINDS:
         raise InputError(
             f"A {type(record).__name__} cannot be traced. Give one record from "
             "result.thresholds(), result.double_roots or result.cusps."
         )
-    spectrum = sorting.surface.spectrum
-    if spectrum.probe is None:
+    spectrum, growth = sorting.surface.spectrum, sorting.options.growth
+    if spectrum.sampler is None:
         raise InputError(
             "A track needs new solves, and samples, stacks and saved results have no function to "
             f"solve. Sort a function such as source(alpha, {keyword}=...)."
         )
-    present, span = keyword_value(spectrum.probe.source, keyword), Span.parse(keyword, ends)
-    p = span.place(present)
-    check_record(sorting, record)
-    family = Solves(
-        spectrum.probe, spectrum.target is not None, not np.iscomplexobj(sorting.alpha), span
-    )
-    index = -2 if sorting.options.growth == "imag" else -3
-    first = [TrackPoint(present, record.alpha, record.omega, record.error)]
-    halves = [_Half(span, index, first), _Half(span, index, first)]
-    reason = None
-    with working(f"Tracing the {_KINDS[type(record)]}") as task, suppress(KeyboardInterrupt):
-        for outset in outsets(sorting, record, family, p):
-            if isinstance(outset, str):
-                reason = reason or outset
-                continue
-            corrector, start = outset
-            here = _named(span, corrector.equations, start.x, start.error)
-            halves = [_Half(span, index, [replace(here, parameter=present)]) for _ in range(2)]
-            for way, half in zip((-1, 1), halves, strict=True):
-                fresh = Corrector(corrector.equations, corrector.scale, corrector.noise)
-                half.walk(fresh, replace(start, tangent=way * start.tangent), task)
-                if half.reason == _CLOSED:
-                    halves[0].reason = halves[1].reason = _CLOSED
-                    break
-            if halves[0].reason == _CLOSED or max(half.length for half in halves) > _MOVED:
-                break
-            reason = reason or next((h.reason for h in halves if not h.arrived), None)
-        else:
-            halves = [_Half(span, index, first, reason or halves[0].reason) for _ in range(2)]
-    return _joined(sorting, _KINDS[type(record)], span, *halves)
-
-
-class _Half:
-    """What is found on one side of the start. It is whole after every step."""
-
-    def __init__(
-        self, span: Span, growth: int, points: list[TrackPoint], reason: str = _INTERRUPTED
-    ) -> None:
-        self.span, self.growth, self.points, self.reason = span, growth, points, reason
-        self.notes: list[tuple[Landmark, TrackPoint]] = []
-        self.length, self.arrived = 0.0, False
-
-    def walk(self, corrector: Corrector, start: Point, task: Task) -> None:
-        try:
-            self.reason = self._walk(corrector, start, task)
-        except Stuck as fault:
-            self.reason = str(fault)
-
-    def _walk(self, corrector: Corrector, start: Point, task: Task) -> str:
-        met: dict[Stride, list[Landmark]] = {}
-
-        def passes(stride: Stride, first: complex, last: complex) -> bool:
-            mark = meeting(corrector, stride, first, last)
-            met.setdefault(stride, []).extend([mark] if mark else [])
-            return mark is not None
-
-        origin = corrector.equations.unpack(start.x)
-        far = _FAR[0] * max(corrector.scale[0], abs(origin[0])), _FAR[1] * corrector.scale[-2]
-        before = start
-        for count, stride in enumerate(Walk(corrector, start, passes)):
-            marks = met.pop(stride, [])
-            closes = count > 2 and _comes_back(corrector, stride, start)
-            if closes:
-                stride = replace(stride, b=start)
-            marks += turns(corrector, stride) + neutral_points(corrector, stride, self.growth)
-            if stride.a.tangent[-1] * before.tangent[-1] < 0:  # at a corner of the path
-                marks.append(Landmark("turn", 0, stride.a.x, stride.a.error))
-            end = _merger(corrector.equations, stride, marks)
-            self._keep(corrector.equations, stride, marks, end)
-            task.advance()
-            alpha, omega, _ = corrector.equations.unpack(stride.b.x)
-            if closes:
-                return _CLOSED
-            if end:
-                return "The mode merges with another, whose threshold is the same curve."
-            if abs(alpha - origin[0]) > far[0] or abs(omega - origin[1]) > far[1]:
-                return "The curve runs off to infinity."
-            if count == _MOST_STEPS:
-                return f"It took {_MOST_STEPS} steps. Trace over a narrower range."
-            before = stride.b
-            zoom_after(corrector, stride)
-        self.arrived = True
-        return "It reached the end of the range."
-
-    def _keep(
-        self, equations: Equations, stride: Stride, marks: list[Landmark], end: Landmark | None
-    ) -> None:
-        if end:
-            marks = [end, *(m for m in marks if m.u < end.u and m.kind != "turn")]
-        points, notes, places = [], [], [stride.a.x] if end else [stride.a.x, stride.b.x]
-        for mark in sorted(marks, key=lambda mark: mark.u):
-            point = _named(self.span, equations, mark.x, mark.error)
-            error = max(point.error, mark.error[-1] * self.span.rate(mark.x[-1]))
-            blurred = replace(mark, error=2 * mark.error + _SAME * stride.scale)
-            notes.append((blurred, replace(point, error=float(error))))
-            if (0 < mark.u < 1 or mark is end) and (
-                np.abs((places - mark.x) / stride.scale).max(1) > _SAME
-            ).all():
-                points.append(point)
-                places.append(mark.x)
-        if not end:
-            # Where the curve is nearly level in p, alpha is less well known at a given p.
-            tangent = np.abs(stride.b.tangent / stride.scale)
-            steep = 1 + min(tangent[:-3].max() / max(tangent[-1], 1e-9), _STEEPEST)
-            points.append(_named(self.span, equations, stride.b.x, steep * stride.b.error))
-        self.points, self.notes = self.points + points, self.notes + notes
-        self.length += stride.length
-
-
-def _named(span: Span, equations: Equations, x: Real, error: Real) -> TrackPoint:
-    alpha, omega, p = equations.unpack(x)
-    return TrackPoint(span.value(p), alpha, omega, float(error[0]))
-
-
-def _comes_back(corrector: Corrector, stride: Stride, start: Point) -> bool:
-    """Whether a step passes through the start."""
-    chord, way = (stride.b.x - stride.a.x) / stride.scale, (start.x - stride.a.x) / stride.scale
-    u = chord @ way / stride.length**2
-    if not 0 < u <= 1 + _SAME or np.linalg.norm(way - u * chord) > stride.length / 4:
-        return False
-    normal = chord / stride.length
-    guess = stride(u) - ((stride(u) - start.x) / stride.scale @ normal) * normal * stride.scale
-    guess[-1] = np.clip(guess[-1], 0, 1)
-    with suppress(Stuck):
-        point = corrector(guess, stride.b.tangent, normal)
-        near = np.abs(point.x - start.x) <= _SAME * stride.scale + point.error + start.error
-        return bool(
-            near.all() and (point.tangent / stride.scale) @ (start.tangent / stride.scale) > 0
+    value = keyword_value(spectrum.sampler.probe.source, keyword)
+    span, scales = keyword_range(keyword, ends), Scales.at(sorting, record)
+    p, alpha = present_place(keyword, value, span), complex(record.alpha)
+    slack = SAFETY * record.error + SAME * scales.alpha
+    box = alpha_box(within, alpha, slack)
+    family = replace(SourceFamily.of(spectrum), keyword=keyword, span=span)
+    start = Start(family, alpha, record.omega, p, record.error, scales, box=box)
+    course = Course(_KINDS[type(record)], family, scales, growth, sorting.labelling)
+    if isinstance(record, Threshold):
+        path, line = _line(sorting, record, slack)
+        ways = replace(start, line=line).of_threshold(EventFunction(record.function, growth))
+        course = replace(course, path=path, is_neutral=record.function is None)
+    elif is_listed(sorting, record, scales):
+        ways = replace(start, line=REAL_AXIS if family.sampler.real else None).of_singularity(
+            record
         )
-    return False
+        if isinstance(record, Cusp):
+            course = replace(
+                course, verdict=partial(verdict, sorting), grows=_grows(sorting, scales)
+            )
+    else:
+        raise foreign(record)
+    try:
+        first = TrackPoint(value, record.alpha, record.omega, record.error)
+        return _joined(course, *_halves(course, first, ways))
+    except Foreign:
+        raise foreign(record) from None
 
 
-def _merger(equations: Equations, stride: Stride, marks: list[Landmark]) -> Landmark | None:
-    """The place where both alpha and p turn back, as the mode meets another.
+def neutral_curve(
+    sampler: Sampler,
+    keyword: str,
+    ends: tuple[float, float],
+    within: tuple[float, float],
+    start: TrackPoint,
+    event: EventFunction,
+    *,
+    omega_scale: float,
+    window: bool,
+    along_keyword: bool = False,
+    longest: float = 0.1,
+) -> Curve:
+    """The curve of thresholds through a point of a chart, up to its rim.
 
-    A threshold does so where an oscillation slows to rest, and would go on as its mirror image.
-    A branch point ends just short of that place, for rounding swamps the four modes that meet.
+    ``along_keyword`` says that the point was found at a fixed alpha. ``longest`` is the share of
+    either side that a step may cover. The curve's `between` keeps hold of the source.
     """
+    span, width = Segment(ends, ends=ends), float(within[1] - within[0])
+    family = SourceFamily(sampler, np.inf if window else 0, keyword, span)
+    scales, alpha = Scales(width, omega_scale, width, omega_scale), complex(start.alpha)
+    p, box = span.place(start.parameter), alpha_box(within, alpha, np.inf)
+    origin = Start(
+        family, alpha, start.omega, p, start.error, scales, REAL_AXIS, box, along_keyword
+    )
+    course = Course("threshold", family, scales, event.growth, Labels(), longest)
+    course = replace(course, is_neutral=event.function is None)
+    try:
+        back, forth = _halves(course, start, origin.of_threshold(event))
+    except Foreign:
+        back = forth = Half(course, start, "The source has no threshold at this point.")
 
-    def rate(u: float) -> float:
-        return float(np.abs(stride(u, derivative=True) / stride.scale)[[0, -1]].max())
+    def between(index: float, solve: bool = True) -> TrackPoint:
+        beyond = index - (len(back.points) - 1)
+        return (back if beyond < 0 else forth).between(abs(beyond), solve)
 
-    if equations.gauge is None:
-        return None
-    for mark in marks:
-        if mark.kind == "meeting" and rate(mark.u) < _STILL * stride.length:
-            return mark
-    before, gap = (np.abs(end.neighbours).min(initial=np.inf) for end in (stride.a, stride.b))
-    close = gap < min(before, _ALL_BUT * stride.scale[-2])
-    if equations.sheets > 1 and close and rate(1) < _ALL_BUT * stride.length:
-        return Landmark("end", 1, stride.b.x, _STEEPEST * stride.b.error)
-    return None
+    return replace(_joined(course, back, forth), between=between)
 
 
-def _joined(sorting: Sorting, kind: str, span: Span, back: _Half, forth: _Half) -> Curve:
-    points = back.points[:0:-1] + forth.points
+def _line(sorting: Sorting, record: Threshold, slack: float) -> tuple[list[Segment], Segment]:
+    """The stretch of the line on which a threshold was sought, and the piece that it lies on."""
+    alpha, found = sorting.alpha.ravel()[sorting.line].astype(complex), []
+    for run in np.split(alpha, np.flatnonzero(np.isnan(alpha))):
+        points = run[np.isfinite(run) & np.append(True, np.diff(run) != 0)[: len(run)]]
+        if len(points) > 1:
+            steps = np.diff(points)
+            shares = np.clip(((record.alpha - points[:-1]) / steps).real, 0, 1)
+            found.append((np.abs(points[:-1] + shares * steps - record.alpha).min(), points))
+    distance, points = min(found, key=lambda entry: entry[0], default=(np.inf, alpha))
+    if not distance <= slack:
+        raise foreign(record)
+    path = polyline(points)
+    return path, min(path, key=lambda line: abs(line(line.place(record.alpha)) - record.alpha))
+
+
+def _grows(sorting: Sorting, scales: Scales) -> bool:
+    """Whether any mode of a sort has a growth rate above the noise."""
+    values, growth = sorting.values, sorting.options.growth
+    noise = SAME * scales.omega * np.abs(growth_gradient(values, growth))
+    return bool((growth_rate(values, growth) > noise).any())
+
+
+def _halves(course: Course, first: TrackPoint, ways: Iterator[list[Outgoing]]) -> list[Half]:
+    """The track on both sides of its first point, by the first equations that lead anywhere."""
+    halves, reason = [Half(course, first)] * 2, None
+    with working(f"Tracing the {course.kind}") as task, suppress(KeyboardInterrupt):
+        try:
+            for pair in ways:
+                halves = [Half(course, first), Half(course, first)]
+                for half, outgoing in zip(halves, pair, strict=True):
+                    half.follow(outgoing, task)
+                    if half.reason == CLOSED:
+                        halves[0].reason = halves[1].reason = CLOSED
+                        return halves
+                if max(half.length for half in halves) > _MOVED:
+                    return halves
+                reasons = [half.reason for half in halves if half.reason not in (AT_END, AT_BOUND)]
+                if not reasons:
+                    return halves
+                reason = reason or reasons[0]
+        except Stuck as fault:
+            raise SourceError(
+                f"{fault} A traced keyword is given as a float, of any value in its range."
+            ) from fault.__cause__
+        halves = [Half(course, first, str(reason))] * 2
+    return halves
+
+
+def _joined(course: Course, back: Half, forth: Half) -> Curve:
+    first = max(back, forth, key=lambda half: len(half.points)).points[:1]
+    points = back.points[:0:-1] + first + forth.points[1:]
     notes = back.notes[::-1] + forth.notes
     real = not any(point.alpha.imag for point in points)
 
-    def noted(name: str) -> Iterator[TrackPoint]:
-        last = None
-        for mark, point in (note for note in notes if note[0].kind == name):
-            # One that lies on the start, or on the end of a step, may be found from both sides.
-            if not last or (np.abs(mark.x - last.x) > mark.error + last.error).any():
-                yield replace(point, alpha=point.alpha.real) if real else point
-            last = mark
+    def noted(kind: str) -> list[TrackPoint]:
+        # One that lies on the start, or on the end of a step, may be found from both sides.
+        kept = [note for note in notes if note.kind == kind]
+        kept = [
+            b for a, b in zip([None, *kept], kept, strict=False) if not (a and b.is_at(a.point))
+        ]
+        if forth.reason == CLOSED and len(kept) > 1 and kept[-1].is_at(kept[0].point):
+            kept.pop()
+        elif forth.reason != CLOSED and kind in ("turn", "extremum"):
+            kept = [note for note in kept if not (note.is_at(points[0]) or note.is_at(points[-1]))]
+        return [replace(n.point, alpha=n.point.alpha.real) if real else n.point for n in kept]
 
     alpha = np.array([point.alpha for point in points])
     arrays = (
-        np.array([point.parameter for point in points], type(span.low)),
+        np.array([point.parameter for point in points], type(course.family.span.origin)),
         alpha.real if real else alpha,
         np.array([point.omega for point in points], complex),
         np.array([point.error for point in points], float),
@@ -225,14 +190,16 @@ def _joined(sorting: Sorting, kind: str, span: Span, back: _Half, forth: _Half) 
     for array in arrays:
         array.flags.writeable = False
     return Curve(
-        span.keyword,
-        kind,
+        str(course.family.keyword),
+        course.kind,
         *arrays,
         start=len(back.points) - 1,
-        turns=list(noted("turn")),
-        meetings=list(noted("meeting")),
-        stopped=(back.reason, forth.reason),
+        turns=noted("turn"),
+        meetings=noted("meeting"),
+        stopped=(back.stopped, forth.stopped),
         neutral=tuple(noted("threshold")),
-        growth=sorting.options.growth,
-        labelling=sorting.labelling,
+        growth=course.growth,
+        labelling=course.labelling,
+        extrema=tuple(noted("extremum")),
+        forks=tuple(noted("fork")),
     )

@@ -388,7 +388,7 @@ def test_a_turn_is_found_next_to_the_zero_of_a_wide_range():
 def test_a_track_shows_only_what_the_manual_lists():
     shown = {name for name in dir(first_threshold(circle, p=(0, 0.01))) if name[0] != "_"}
     arrays, points = {"parameter", "alpha", "omega", "error"}, {"turns", "meetings", "thresholds"}
-    assert shown == arrays | points | {"start", "stopped", "keyword", "kind", "plot"}
+    assert shown == arrays | points | {"extrema", "start", "stopped", "keyword", "kind", "plot"}
 
 
 def test_a_closed_curve_far_smaller_than_the_range():
