@@ -1,10 +1,15 @@
 """Ceilings on the size of a job, so that a slip is refused before it fills the memory."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, fields
 from numbers import Real
 
 from ._errors import InputError, LimitError
+from ._machine import available_memory
 
+_LITTLE = 1e7
+"""Bytes that are not worth asking the system about."""
 _IN_BYTES = ("memory", "file_size", "unpacked_size")
 _CURES = {
     "points": "Use fewer values of alpha",
@@ -20,7 +25,8 @@ _CURES = {
 class Limits:
     """The largest job that is accepted. Pass ``limits=Limits(points=...)`` to change one.
 
-    Each is a positive number; ``math.inf`` turns it off.
+    Each is a positive number; ``math.inf`` turns it off. Left at their defaults, ``memory`` and
+    ``unpacked_size`` are lowered to what the process can have under a container's or shell's cap.
 
     Attributes
     ----------
@@ -60,13 +66,31 @@ def check_limit(
     limits: Limits, name: str, amount: float, what: str, cure: str | None = None
 ) -> None:
     """Refuse an ``amount`` past the limit ``name``; ``what`` is followed by the amount."""
-    limit = getattr(limits, name)
+    limit, bound = getattr(limits, name), "the limit is"
+    if name in ("memory", "unpacked_size") and limit == getattr(Limits, name) and amount > _LITTLE:
+        limit, bound = min((limit, bound), (available_memory(), "this process can have only"))
     if amount > limit:
         show = format_bytes if name in _IN_BYTES else "{:,.0f}".format
         raise LimitError(
-            f"{what} {show(amount)}, and the limit is {show(limit)}. {cure or _CURES[name]}, "
+            f"{what} {show(amount)}, and {bound} {show(limit)}. {cure or _CURES[name]}, "
             f"or raise the limit with limits=sw.Limits({name}={amount:.0f})."
         )
+
+
+@contextmanager
+def within_memory() -> Iterator[None]:
+    """Give the cure where memory runs out although no estimate said so."""
+    try:
+        yield
+    except MemoryError as error:
+        raise _OutOfMemoryError(
+            f"The memory ran out ({str(error).rstrip('.') or 'no size given'}). Use fewer points, "
+            "smaller matrices or shorter mode shapes, or give Python more memory."
+        ) from None
+
+
+class _OutOfMemoryError(LimitError, MemoryError):
+    pass
 
 
 def as_limits(limits: Limits | None) -> Limits:

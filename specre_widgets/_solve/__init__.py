@@ -5,7 +5,7 @@ from .eigen import EPS
 from .notices import Notice, give_notice
 from .problem import polynomial
 from .sampler import Probe, Sampler
-from .sources import Derived, keyword_value, with_keywords
+from .sources import Derived, Searching, keyword_value, with_keywords
 from .spectrum import Spectrum
 from .stage import extended, solve, solve_one, with_vectors
 
@@ -15,6 +15,7 @@ __all__ = [
     "Notice",
     "Probe",
     "Sampler",
+    "Searching",
     "Spectrum",
     "check_tolerance",
     "extended",

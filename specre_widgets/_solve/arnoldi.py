@@ -25,30 +25,36 @@ def as_operator(apply: Any, size: int, dtype: Any) -> Any:
     return operator((size, size), lambda vector: apply(vector.ravel()), dtype=dtype)
 
 
-def largest(operator: Any, count: int) -> tuple[Complex, Complex]:
-    """``count`` eigenvalues and their vectors.
+def largest(operator: Any, count: int, which: str = "LM") -> tuple[Complex, Complex]:
+    """``count`` eigenvalues and their vectors: of the largest modulus, or with "LR" real part.
 
     One start vector has a part along just one direction of each eigenspace, and ARPACK finds the
     others only through rounding. So where it has found a repeated eigenvalue, it starts afresh in
     the rest of the space, until nothing there belongs among the largest.
     """
-    theta, vectors = _arpack(operator, count, 0, _TOLERANCE)
+    theta, vectors = _arpack(operator, count, 0, _TOLERANCE, which)
     for seed in range(1, count):
         if (abs(theta[:, None] - theta) <= _EQUAL * abs(theta)).sum() <= len(theta):
             break
         try:
-            basis = _with_missed(operator, abs(theta).min(), vectors, seed)
+            basis = _with_missed(operator, _height(theta, which).min(), vectors, seed, which)
         except Unsolvable:  # no eigenvalue stands out from the rest
             break
         if basis is None:
             break
         theta, weights = np.linalg.eig(adjoint(basis) @ (operator @ basis))
-        keep = np.argsort(-abs(theta), kind="stable")[:count]
+        keep = np.argsort(-_height(theta, which), kind="stable")[:count]
         theta, vectors = theta[keep].astype(complex), basis @ weights[:, keep].astype(complex)
     return theta, vectors
 
 
-def _with_missed(operator: Any, least: float, vectors: Complex, seed: int) -> Array | None:
+def _height(theta: Array, which: str) -> Array:
+    return np.asarray(abs(theta) if which == "LM" else theta.real)
+
+
+def _with_missed(
+    operator: Any, least: float, vectors: Complex, seed: int, which: str
+) -> Array | None:
     """An orthonormal basis for ``vectors`` and others with eigenvalues above ``least``, if any."""
     if np.linalg.svd(vectors, compute_uv=False)[-1] < _INDEPENDENT:
         return None
@@ -58,9 +64,9 @@ def _with_missed(operator: Any, least: float, vectors: Complex, seed: int) -> Ar
         return np.asarray(vector - basis @ (vector.conj() @ basis).conj())
 
     rest = as_operator(lambda v: outside(operator @ outside(v)), len(basis), operator.dtype)
-    if abs(_arpack(rest, 1, seed, _GLANCE)[0]).max() <= least * (1 + 2 * _GLANCE):
+    if _height(_arpack(rest, 1, seed, _GLANCE, which)[0], which).max() <= least * (1 + 2 * _GLANCE):
         return None
-    more = _arpack(rest, max(2, vectors.shape[1] // 4), seed, _TOLERANCE)[1]
+    more = _arpack(rest, max(2, vectors.shape[1] // 4), seed, _TOLERANCE, which)[1]
     return _span(np.hstack([basis, more]), operator.dtype)
 
 
@@ -71,7 +77,9 @@ def _span(vectors: Array, dtype: Any) -> Array:
     return np.asarray(scipy.linalg.orth(vectors, _INDEPENDENT / 100))
 
 
-def _arpack(operator: Any, count: int, seed: int, tolerance: float) -> tuple[Complex, Complex]:
+def _arpack(
+    operator: Any, count: int, seed: int, tolerance: float, which: str
+) -> tuple[Complex, Complex]:
     size = operator.shape[0]
     # A fixed start makes every run and every worker agree. It is random, because a smooth or
     # symmetric one has no part along the modes of another symmetry.
@@ -80,7 +88,7 @@ def _arpack(operator: Any, count: int, seed: int, tolerance: float) -> tuple[Com
     # ARPACK's test of convergence has an absolute floor, so the operator is given a size near 1.
     unit = float(np.linalg.norm(operator @ start) / np.linalg.norm(start)) or 1.0
     scaled = operator * (1 / unit)
-    options: dict[str, Any] = {"rng": random} if _SEEDED else {}
+    options: dict[str, Any] = {"which": which} | ({"rng": random} if _SEEDED else {})
     for room in (2, 5):
         basis = min(size, max(room * count + 1, 10 * room))
         try:

@@ -39,7 +39,8 @@ class Cache:
         self, folder: Any, reader: Reader, solver: Solver, alpha: Array, first: Batch | None
     ) -> None:
         self._reader, self._alpha = reader, alpha
-        options = str(solver.form), solver.vectors, solver.target, solver.window
+        options: tuple[Any, ...] = str(solver.form), solver.vectors, solver.target, solver.window
+        options += (repr(getattr(reader, "matrix_free", None)),)
         seen = None if first is None else digest_problems(first.problems)
         self._key, self._whole = fingerprint(_VERSION, options, alpha, seen, reader.identity)
         self._run = uuid.uuid4().hex[:16]

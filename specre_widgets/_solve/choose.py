@@ -1,13 +1,14 @@
 """From the form of a source and the user's options to a solver, within the limits."""
 
 import cmath
-import warnings
 from numbers import Complex, Integral, Real
 from typing import Any
 
 from .._errors import InputError
 from .._limits import Limits, check_limit, format_bytes
 from .eigen import COMPLEX_BYTES
+from .matrix_free import MatrixFree
+from .notices import warn
 from .problem import Form
 from .solver import FULL_SIZE, Solver
 
@@ -15,6 +16,8 @@ _UNTARGETED_SIZE = 500
 """With ``modes`` and no target, a sparse problem up to this size is solved in full."""
 _VALUE_COPIES, _VECTOR_COPIES = 17, 2
 """The peak memory of a whole sort, in multiples of the unsorted values and vectors."""
+_SHAPE_COPIES = 8
+"""Likewise in multiples of the shapes at one point, where those are not all kept."""
 
 
 def check_window(modes: Any, target: Any, margin: Any) -> None:
@@ -95,22 +98,47 @@ def choose_solver(
         solver = Solver(form, vectors, complex(target or 0), window_size(modes, margin), sparse)
     _check_size(solver, limits)
     if guessed:
-        warnings.warn(
+        warn(
             f"The sparse problem has {form.count:,} eigenvalues and no target, so the {modes} "
-            "nearest to 0 are followed. Give target=0 to confirm that, or another value.",
-            stacklevel=6,
+            "nearest to 0 are followed. Give target=0 to confirm that, or another value."
         )
     return solver
+
+
+def choose_matrix_free(
+    size: int, modes: int | None, target: Any, margin: int | None, rank: Any, limits: Limits
+) -> MatrixFree:
+    """For a ``LinearOperator``. The least moduli are those nearest to 0."""
+    target = 0 if target is None and isinstance(rank, str) and rank == "abs" else target
+    if modes is None or (target is None and not isinstance(rank, str | None)):
+        raise InputError(
+            f"The source gives a LinearOperator with {size:,} eigenvalues, of which Arnoldi's "
+            "method can find a few. Give modes, and either the end of the spectrum, as in "
+            "modes=4, rank='real', or a target."
+        )
+    window = window_size(modes, margin)
+    if 4 * window > size:
+        raise InputError(
+            f"Arnoldi's method cannot find {window:,} of an operator's {size:,} eigenvalues. Ask "
+            "for fewer modes, or return the matrix, operator @ numpy.eye(operator.shape[1])."
+        )
+    _check_basis(size, window, limits)
+    end = rank if isinstance(rank, str) else "imag"
+    return MatrixFree(modes, window, end, None if target is None else complex(target))
+
+
+def _check_basis(n: int, window: int, limits: Limits) -> None:
+    basis = COMPLEX_BYTES * n * 2 * window
+    what = f"ARPACK's basis alone would take {format_bytes(basis)}: the sparse matrix's size is"
+    check_limit(limits, "sparse_size", n, what)
+    what = f"ARPACK's basis for {window:,} eigenvalues of {n:,} takes"
+    check_limit(limits, "memory", basis, what, "Ask for fewer modes")
 
 
 def _check_size(solver: Solver, limits: Limits) -> None:
     n = solver.form.count
     if solver.sparse and solver.iterative:
-        basis = COMPLEX_BYTES * n * 2 * solver.window
-        what = f"ARPACK's basis alone would take {format_bytes(basis)}: the sparse matrix's size is"
-        check_limit(limits, "sparse_size", n, what)
-        what = f"ARPACK's basis for {solver.window:,} eigenvalues of {n:,} takes"
-        check_limit(limits, "memory", basis, what, "Ask for fewer modes")
+        _check_basis(n, solver.window, limits)
         return
     matrix = format_bytes(COMPLEX_BYTES * n * n)
     check_limit(
@@ -128,6 +156,17 @@ def no_vectors() -> InputError:
     return InputError(
         "Eigenvectors need a matrix, and this source gives only numbers. Give the matrices or "
         "(values, shapes), or do without: leave out vectors=True and method='eigenvector'."
+    )
+
+
+def check_shapes(limits: Limits, width: int, size: int) -> None:
+    """Refuse mode shapes that are too large to compare from one point to the next."""
+    check_limit(
+        limits,
+        "memory",
+        COMPLEX_BYTES * width * size * _SHAPE_COPIES,
+        f"Comparing {width:,} mode shapes of length {size:,} between two points takes about",
+        "Give each shape at fewer places, as in shapes[..., ::10, :], or give the values alone",
     )
 
 

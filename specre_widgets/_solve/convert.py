@@ -12,6 +12,8 @@ from .eigen import COMPLEX_BYTES
 
 _TO_DENSE = ("toarray", "full", "todense")
 """The methods by which SciPy, QuTiP and pydata's sparse give an array."""
+OPERATOR_SIZE = 500
+"""Up to this size, a ``LinearOperator`` is made a dense matrix."""
 
 
 class NotNumbers(TypeError):
@@ -26,8 +28,18 @@ def as_matrix(data: Any) -> Any:
     """As `as_numbers`, but what is stored sparse stays so."""
     if type(data) is np.ndarray and data.dtype.kind in "fc":
         return data
+    if isinstance(data, LinearOperator) and not is_large_operator(data):
+        units = np.eye(data.shape[1], dtype=np.result_type(data.dtype, float))
+        try:
+            return np.column_stack([np.array(data.matvec(unit)) for unit in units])
+        except Exception as error:  # of the user's own code
+            raise NotNumbers(f"raised {error!r} on a vector") from None
     stored = data.data_as(copy=False) if _has(data, "data_as") and _has(data, "full") else data
     return stored if scipy.sparse.issparse(stored) else as_numbers(data)
+
+
+def is_large_operator(data: Any) -> bool:
+    return isinstance(data, LinearOperator) and max(data.shape) > OPERATOR_SIZE
 
 
 def as_numbers(data: Any) -> Array:
@@ -39,6 +51,8 @@ def as_numbers(data: Any) -> Array:
         if unit_of(first) is not None or any(_has(first, name) for name in _TO_DENSE):
             data = _plain(data, unit_of(first))
         array = np.asarray(data)
+    except MemoryError:
+        raise
     except Exception as error:  # a tensor on a GPU, say, and its own message tells what to do
         if isinstance(error, ValueError) and "inhomogeneous" in str(error):
             raise NotNumbers("has parts of different shapes") from None
@@ -69,7 +83,10 @@ def _how_to_convert(objects: Array) -> str:
             f"source with sympy.lambdify({names[0]}, matrix)."
         )
     if isinstance(objects.flat[0], LinearOperator):
-        return "Its entries are needed: use operator @ numpy.eye(operator.shape[1])."
+        return (
+            f"Past {OPERATOR_SIZE} rows, a function may return a LinearOperator alone or in a pair "
+            "(A, B), at every alpha, and sort needs modes=, with rank='real', 'imag' or a target."
+        )
     return (
         "Convert it to a NumPy array or a SciPy sparse matrix, by a method of its own such as "
         ".to_matrix(), .dense() or .numpy()."
@@ -106,13 +123,18 @@ def first_entry(data: Any) -> Any:
     return data
 
 
-def dense_bytes(data: Any) -> int:
-    """What nested lists of sparse operators would take as one array; 0 for other data."""
+def stacked_bytes(data: Any) -> int:
+    """What nested lists of arrays or sparse operators would take as one array."""
     count = 1
     while _is_nested(data) and len(data):
         count, data = count * len(data), data[0]
-    dense = any(_has(data, name) for name in _TO_DENSE)
-    return COMPLEX_BYTES * count * math.prod(getattr(data, "shape", ())) if dense else 0
+    each = data.itemsize if isinstance(data, np.ndarray) else COMPLEX_BYTES
+    return each * count * math.prod(getattr(data, "shape", ()))
+
+
+def dense_bytes(data: Any) -> int:
+    """The same if they are sparse; 0 for other data."""
+    return stacked_bytes(data) if any(_has(first_entry(data), name) for name in _TO_DENSE) else 0
 
 
 def depth(data: Any) -> int:

@@ -11,6 +11,7 @@ from .._errors import SourceError, format_number
 from .._types import Array, Index
 from .convert import in_double
 from .eigen import Unsolvable
+from .matrix_free import MatrixFree
 from .notices import collecting
 from .output import interpret
 from .problem import Batch, Form
@@ -31,6 +32,8 @@ class FunctionReader:
     """Whether the user's alpha is real, so that the function may take nothing else."""
     lenient: bool = False
     """See `Batch.lenient`."""
+    matrix_free: MatrixFree | None = None
+    """Set if the function gives large operators."""
 
     @property
     def identity(self) -> Any:
@@ -47,7 +50,9 @@ class FunctionReader:
         with turn_at(self.function), collecting() as notices:
             for argument in arguments:
                 try:
-                    output = _call(self.function, argument)
+                    output = call(self.function, argument)
+                    if self.matrix_free:
+                        output = call(self.matrix_free, argument, output)
                     plain = type(output) is np.ndarray and output.shape == usual
                     if plain and output.dtype in _DOUBLE:
                         problems.append([output.copy()])
@@ -60,7 +65,7 @@ class FunctionReader:
         return Batch(alpha, problems, tuple(notices), self.lenient)
 
     def _check(self, output: Any, alpha: complex) -> list[Any]:
-        form, terms = _interpret(self.function, output, alpha)
+        form, terms = interpret_at(self.function, output, alpha)
         if self.form.kind == "shapes" and form.solved and not len(terms[0]):
             return [np.empty(0), np.empty((self.form.size, 0))]
         units = {form.units, self.form.units} - {""}
@@ -82,14 +87,12 @@ class FunctionReader:
         ]
 
 
-def evaluate(function: Callable[[Any], Any], alpha: complex) -> tuple[Form, list[Any]]:
-    """Call the function once. The terms may be its own buffers: copy them within its turn."""
-    return _interpret(function, _call(function, alpha), alpha)
-
-
-def _call(function: Callable[[Any], Any], alpha: complex) -> Any:
+def call(function: Callable[[Any], Any], alpha: complex, *argument: Any) -> Any:
+    """Run the user's code on alpha, or on another ``argument`` that belongs to it."""
     try:
-        return function(alpha)
+        return function(*argument or (alpha,))
+    except Unsolvable as fault:
+        raise fault.at(alpha) from fault.__cause__
     except SourceError:  # of a source that is made from another, and has said what is wrong
         raise
     except Exception as error:
@@ -99,7 +102,8 @@ def _call(function: Callable[[Any], Any], alpha: complex) -> Any:
         ) from error
 
 
-def _interpret(function: Any, output: Any, alpha: complex) -> tuple[Form, list[Any]]:
+def interpret_at(function: Any, output: Any, alpha: complex) -> tuple[Form, list[Any]]:
+    """The terms may be the function's own buffers: copy them within its turn."""
     try:
         return interpret(output, is_polynomial(function))
     except Unsolvable as fault:

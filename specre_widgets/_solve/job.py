@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -23,7 +23,7 @@ from .reduced.basis import Reduction
 from .report import Report
 from .schedule import Pace, Schedule
 from .solver import Solver, dense
-from .sources import Source, aimed, with_keywords
+from .sources import Source, aimed, searching_around, with_keywords
 from .task import Chunk
 
 _PENCIL_SIZE = 500
@@ -40,6 +40,8 @@ class Job:
     limits: Limits
     reduction: Reduction | None = None
     """Set if the user has given a tolerance, and a window is solved by iteration."""
+    memo: dict[str, Any] = field(default_factory=dict)
+    """For a `Searching` source, which must not change: the cache knows it by its state."""
 
     def run(
         self,
@@ -112,7 +114,11 @@ class Job:
         if target is not None and solver.target is not None:
             solver = replace(solver, target=complex(target))
             source = aimed(source, complex(target), solver.window) or source
+        elif target is not None:
+            source = searching_around(source, complex(target), self.memo)
         reader, reduction = replace(self.reader, function=source), self.reduction
+        if reader.matrix_free:
+            reader = replace(reader, matrix_free=replace(reader.matrix_free, target=solver.target))
         if reduction and reduction.basis and (keywords or target is not None):
             reduction = replace(reduction, basis=reduction.basis.elsewhere)
         return replace(self, reader=reader, solver=solver, reduction=reduction)

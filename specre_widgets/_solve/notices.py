@@ -4,6 +4,7 @@ A source of ours does not warn, but gives notice. That travels with its values, 
 from the cache, and becomes one warning for each sort.
 """
 
+import contextlib
 import sys
 import warnings
 from collections.abc import Iterable, Iterator
@@ -41,22 +42,22 @@ def collecting() -> Iterator[list[Notice]]:
 
 
 def give_notice(notices: Iterable[Notice]) -> None:
-    """Hand notices to whoever is `collecting`, or else warn: each time, and not once for a line."""
+    """Hand notices to whoever is `collecting`, or else warn."""
     collected = _collected.get()
     if collected is not None:
         collected += [notice for notice in notices if notice not in collected]
         return
     for notice in notices:
-        frame: FrameType = sys._getframe()
-        while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
-            frame = frame.f_back
-        warnings.warn_explicit(
-            notice.text,
-            NotAnalyticWarning if notice.not_analytic else UserWarning,
-            frame.f_code.co_filename,
-            frame.f_lineno,
-            frame.f_globals.get("__name__", "<string>"),
-        )
+        warn(notice.text, NotAnalyticWarning if notice.not_analytic else UserWarning)
+
+
+def warn(text: str, category: type[Warning] = UserWarning) -> None:
+    """At the line that called this package, and each time, where Python would warn only once."""
+    frame: FrameType = sys._getframe()
+    while frame.f_back and frame.f_code.co_filename.startswith((_PACKAGE, contextlib.__file__)):
+        frame = frame.f_back
+    module = frame.f_globals.get("__name__", "<string>")
+    warnings.warn_explicit(text, category, frame.f_code.co_filename, frame.f_lineno, module)
 
 
 class _WhileSilent(type):
@@ -106,9 +107,8 @@ def warn_of_system(source: Any, alpha: Array) -> None:
         loop = "control.feedback(control.ss(G), k * numpy.eye(G.ninputs))"
     else:  # the eigenvalues of G(i omega) are its characteristic loci, and are meant
         return
-    warnings.warn(
+    warn(
         "The source is a python-control system G, so what is sorted is its response G(s) at "
         f"s = alpha. For the root locus, write sw.sort(lambda k: {loop}.poles(), gains). "
-        "If you do mean the response, write lambda s: G(s).",
-        stacklevel=4,
+        "If you do mean the response, write lambda s: G(s)."
     )

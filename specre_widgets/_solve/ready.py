@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError
+from .._limits import Limits, check_limit
 from .._types import Array
-from .convert import as_numbers, depth
-from .eigen import ABSENT, Unsolvable
+from .convert import as_numbers, depth, stacked_bytes
+from .eigen import ABSENT, COMPLEX_BYTES, Unsolvable
 
 
 def is_ready(thing: Any) -> bool:
@@ -37,7 +38,7 @@ def one_point(values: Array, shapes: Array) -> tuple[Array, Array]:
     return values, shapes
 
 
-def as_ready(source: Any, shape: tuple[int, ...]) -> tuple[Array, Array] | None:
+def as_ready(source: Any, shape: tuple[int, ...], limits: Limits) -> tuple[Array, Array] | None:
     """``shape + (n,)`` and ``shape + (size, n)``; None for a source of another kind.
 
     The source is one pair, or nested lists with a pair for each point. Arrays are not copied.
@@ -46,9 +47,11 @@ def as_ready(source: Any, shape: tuple[int, ...]) -> tuple[Array, Array] | None:
         return None
     pairs = _by_point(source, shape)
     if pairs is not None and any(map(is_ready, pairs)):
-        return _padded(pairs, shape)
+        return _padded(pairs, shape, limits)
     if not is_ready(source):
         return None
+    if isinstance(source[1], list | tuple):
+        _check_joined(limits, stacked_bytes(source[1]))
     try:
         values, shapes = map(as_numbers, source)
     except (TypeError, ValueError) as error:
@@ -58,7 +61,7 @@ def as_ready(source: Any, shape: tuple[int, ...]) -> tuple[Array, Array] | None:
                 f"The source is a pair (values, shapes), one of which {error}. Give arrays of "
                 "numbers, or lists with an entry for each value of alpha."
             ) from None
-        return _padded(list(zip(rows, columns, strict=True)), shape)
+        return _padded(list(zip(rows, columns, strict=True)), shape, limits)
     if values.ndim == shapes.ndim:  # one did not show its axes until it was converted
         return None
     if cure := _cure(values.shape, shapes.shape, shape):
@@ -68,6 +71,11 @@ def as_ready(source: Any, shape: tuple[int, ...]) -> tuple[Array, Array] | None:
             f"but this alpha needs ({axes}n) and ({axes}size, n): a column for each value. {cure}"
         )
     return values, shapes
+
+
+def _check_joined(limits: Limits, size: int) -> None:
+    cure = "Give a function of alpha that returns (values, shapes), or each shape at fewer places"
+    check_limit(limits, "memory", size, "As one array, the mode shapes take", cure)
 
 
 def _by_point(nested: Any, shape: tuple[int, ...]) -> list[Any] | None:
@@ -82,7 +90,7 @@ def _by_point(nested: Any, shape: tuple[int, ...]) -> list[Any] | None:
     return entries
 
 
-def _padded(pairs: list[Any], shape: tuple[int, ...]) -> tuple[Array, Array]:
+def _padded(pairs: list[Any], shape: tuple[int, ...], limits: Limits) -> tuple[Array, Array]:
     """Join the pairs of all points, whose counts may differ."""
     checked = []
     for point, pair in enumerate(pairs):
@@ -106,6 +114,7 @@ def _padded(pairs: list[Any], shape: tuple[int, ...]) -> tuple[Array, Array]:
             "column of one length at every point; interpolate onto one mesh if it changes."
         )
     width = max(len(row) for row, _ in checked)
+    _check_joined(limits, COMPLEX_BYTES * len(pairs) * sizes[0] * width)
     values = np.full((len(pairs), width), ABSENT)
     shapes = np.full((len(pairs), sizes[0], width), ABSENT)
     for point, (row, columns) in enumerate(checked):

@@ -4,7 +4,6 @@ A point is solved once. Where the source fails, that point alone has no values, 
 on with the others. The source's own warnings are dropped, as the user did not ask for these points.
 """
 
-import warnings
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
@@ -20,7 +19,7 @@ from .._progress import INTERVAL, Task, pulse, working
 from .._types import Array, Complex, Mask, Real
 from .eigen import ABSENT, EPS, Eigen
 from .memory import AtPoints, Memory, Solved
-from .notices import silence
+from .notices import silence, warn
 from .report import Report
 
 _NUDGE = 1e-7  # of a step: the curvature of a mode then moves it by less than its rounding
@@ -183,11 +182,8 @@ class Sampler:
             finally:
                 _work.reset(token)
         if work.fault and consequence:
-            warnings.warn(
-                f"The source failed between the given points, so {consequence}. {work.fault}",
-                RuntimeWarning,
-                stacklevel=4,
-            )
+            text = f"The source failed between the given points, so {consequence}. {work.fault}"
+            warn(text, RuntimeWarning)
 
     def _rows(self, points: list[complex], vectors: bool) -> list[Solved]:
         memory, work = self._memory, _work.get() or _Work(None)

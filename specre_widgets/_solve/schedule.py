@@ -5,7 +5,6 @@ work alike for a 2 x 2 matrix and for a source that takes a minute. Results do n
 """
 
 import time
-import warnings
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack
@@ -15,10 +14,12 @@ from typing import Any
 
 import numpy as np
 
+from .._machine import core_count
 from .._types import Array, Index
-from .cores import blas_threads, can_hold_blas, core_count
+from .cores import blas_threads, can_hold_blas
 from .eigen import COMPLEX_BYTES
 from .function import FunctionReader
+from .notices import warn
 from .problem import Batch, Reader
 from .shipping import NotLoaded, pack
 from .solver import Solver
@@ -189,10 +190,9 @@ class Schedule:
 
 
 def _warn_of_module(name: str) -> None:
-    warnings.warn(
+    warn(
         f"The workers cannot import {name}, so the source is called in this process and only the "
-        "eigensolves are spread. Give the workers the same modules as this process.",
-        stacklevel=7,
+        "eigensolves are spread. Give the workers the same modules as this process."
     )
 
 

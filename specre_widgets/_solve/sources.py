@@ -29,6 +29,31 @@ class Derived(ABC):
         """The same source, solving only for the ``count`` eigenvalues nearest to ``target``."""
 
 
+class Searching(ABC):
+    """A source that searches a region for its values, at a cost that follows their number."""
+
+    @abstractmethod
+    def around(self, target: complex, memo: dict[str, Any]) -> Source:
+        """The same source, seeking only a few values. ``memo`` is shared by all such searches."""
+
+    @property
+    @abstractmethod
+    def found_nothing(self) -> str:
+        """What to tell the user if there is no value at any alpha."""
+
+
+def searching_around(source: Source, target: complex, memo: dict[str, Any]) -> Source:
+    """``source.around(target, memo)``, also under a ``partial``; any other source as it is."""
+    if isinstance(source, partial):
+        inner = searching_around(source.func, target, memo)
+        return source if inner is source.func else partial(inner, *source.args, **source.keywords)
+    return source.around(target, memo) if isinstance(source, Searching) else source
+
+
+def search_within(source: Source) -> Searching | None:
+    return next((layer for layer in _layers(source) if isinstance(layer, Searching)), None)
+
+
 def aimed(source: Source, target: complex, count: int) -> Source | None:
     """``source.near(target, count)``, also under a ``partial``; None if it is not `Derived`."""
     if isinstance(source, partial):

@@ -10,22 +10,25 @@ import numpy as np
 import scipy.sparse
 
 from .._errors import InputError, SourceError
-from .._limits import Limits, as_limits, check_limit
+from .._limits import Limits, as_limits, check_limit, within_memory
 from .._types import Array, Complex
 from .arrays import StackReader, as_array, as_samples
 from .choose import (
+    check_shapes,
     check_spectrum,
     check_tolerance,
     check_window,
+    choose_matrix_free,
     choose_solver,
     no_vectors,
     refuse_window,
     window_size,
 )
 from .eigen import COMPLEX_BYTES, Eigen
-from .function import FunctionReader, evaluate
+from .function import FunctionReader, call, interpret_at
 from .job import Job
-from .notices import collecting, doubt_notice, give_notice, warn_of_system
+from .matrix_free import operator_size
+from .notices import Notice, collecting, doubt_notice, give_notice, warn_of_system
 from .problem import Batch, Form
 from .ready import as_ready
 from .reduced.basis import Reduction
@@ -35,7 +38,7 @@ from .sampler import Sampler
 from .schedule import Pace
 from .shapes import KEPT_BYTES, Given, Kept, SolvedAgain
 from .solver import Solver
-from .sources import Source, aimed, turn_at
+from .sources import Source, aimed, search_within, turn_at
 from .spectrum import Shapes, Spectrum
 from .symmetry import Symmetry
 
@@ -48,6 +51,7 @@ def solve(
     alpha: Array,
     *,
     modes: int | None = None,
+    rank: Any = None,
     vectors: bool = False,
     target: complex | None = None,
     margin: int | None = None,
@@ -62,6 +66,7 @@ def solve(
 
     ``progress(done, total)`` is called in this thread, and an exception from it ends the solve.
     If ``lenient``, a function may fail at any point but the first: see ``sampler.fault`` for why.
+    ``rank`` is for a ``LinearOperator``, and may also be "modulus", for the largest first.
     The other arguments are those of ``sort``.
     """
     limits = as_limits(limits)
@@ -76,9 +81,9 @@ def solve(
 
     if callable(source):
         warn_of_system(source, alpha)
-        job, first = _prepare(source, flat, modes, vectors, target, margin, limits)
+        job, first = _prepare(source, flat, modes, vectors, target, margin, limits, rank)
     else:
-        ready = as_ready(source, alpha.shape)
+        ready = as_ready(source, alpha.shape, limits)
         array = as_array(source, alpha.shape, limits) if ready is None else ready[0]
         if array.ndim == alpha.ndim + 1:
             refuse_window(target, margin)
@@ -101,10 +106,13 @@ def solve(
         report = runner.run(flat, first, executor, cache, progress)
     if report.doubt.any():
         report.notices += (doubt_notice(flat[report.doubt]),)
+    if not report.width and not report.faults and (search := search_within(source)):
+        report.notices += (Notice(search.found_nothing),)
     give_notice(report.notices)
     return _of_report(job, alpha, report, vectors)
 
 
+@within_memory()
 def extended(
     spectrum: Spectrum,
     alpha: Array,
@@ -191,6 +199,7 @@ def _prepare(
     target: complex | None,
     margin: int | None,
     limits: Limits,
+    rank: Any = None,
 ) -> tuple[Job, Batch]:
     """Call a function at the first ``alpha`` that is not NaN, and plan the solve from that."""
     near = None
@@ -201,19 +210,29 @@ def _prepare(
     origin = alpha[start].item()
     with turn_at(source), collecting() as notices:
         began = time.perf_counter()
-        form, terms = evaluate(source, origin)
+        output, matrix_free = call(source, origin), None
+        if size := operator_size(output):
+            matrix_free = choose_matrix_free(size, modes, target, margin, rank, limits)
+            output = call(matrix_free, origin, output)
+            target, margin = matrix_free.target, None if matrix_free.target is None else margin
+        form, terms = interpret_at(source, output, origin)
         seconds = time.perf_counter() - began
-        if form.solved and near is None:
+        if form.solved and near is None and matrix_free is None:
             refuse_window(target, margin)
         if form == Form("shapes", 0, 2):  # no value yet, so a later point must tell their length
-            later = (evaluate(source, z)[0] for z in alpha[start + 1 :].tolist() if z == z)
+            rest = (z for z in alpha[start + 1 :].tolist() if z == z)
+            later = (interpret_at(source, call(source, z), z)[0] for z in rest)
             size = next((other.size for other in later if other.size), 1)
             form, terms = Form("shapes", size, 2), [terms[0], np.empty((size, 0))]
+        if form.kind == "shapes":
+            check_shapes(limits, max(len(terms[0]), 1), form.size)
         sparse = any(map(scipy.sparse.issparse, terms))
         solver = choose_solver(form, sparse, modes, vectors, target, margin, limits)
         check_spectrum(limits, len(alpha), solver.width or len(terms[0]), solver.vector_size)
         real = alpha.dtype.kind != "c"
-        reader = FunctionReader(source, form, origin, sparse and solver.iterative, real)
+        reader = FunctionReader(
+            source, form, origin, sparse and solver.iterative, real, matrix_free=matrix_free
+        )
         first = Batch(alpha[[start]], [reader.keep(terms)], tuple(notices))
     return Job(reader, solver, Pace.guess(solver, seconds), limits), first
 
@@ -224,6 +243,8 @@ def _of_samples(
     if vectors and shapes is None:
         raise no_vectors()
     check_spectrum(limits, alpha.size, samples.shape[-1])
+    if shapes is not None:
+        check_shapes(limits, samples.shape[-1], shapes.shape[-2])
     values = as_samples(samples, alpha)
     spectrum = Spectrum(alpha, values, shapes=None if shapes is None else Given(shapes, values))
     return with_vectors(spectrum, limits) if vectors else spectrum
@@ -279,6 +300,7 @@ def _check_executor(executor: Any) -> None:
     raise InputError(f"executor must be a concurrent.futures.Executor, not {executor!r}. {cure}")
 
 
+@within_memory()
 def with_vectors(spectrum: Spectrum, limits: Limits | None = None) -> Spectrum:
     """The same values in the same slots, with all their eigenvectors.
 

@@ -29,6 +29,8 @@ _NOISE = 1e-5
 _TURN = 1.0
 """The most that the phase may turn between two points, safely below the pi / 2 at which it would
 be unwrapped wrongly."""
+_SHORT = 0.25
+"""Of the rectangle: a side shorter than this has its accuracy eased in proportion."""
 SHORTEST = 1e-9
 """A panel of this share of the whole rectangle that is still not smooth holds a jump."""
 
@@ -106,14 +108,24 @@ class Edge:
 
 
 class Contours:
-    """Follows log f round boxes. A box and its halves share the panels that they have in common."""
+    """Follows log f round boxes. A box and its halves share the panels that they have in common.
 
-    def __init__(self, logarithm: Logarithm, size: float) -> None:
+    ``on_jump`` is told of a jump in f as soon as that is seen, and may end the work by raising.
+    """
+
+    def __init__(
+        self, logarithm: Logarithm, size: float, on_jump: Callable[[complex], None]
+    ) -> None:
+        self._on_jump, self._size = on_jump, size
+        self._jumps: list[complex] = []
         self._logarithm, self._shortest = logarithm, SHORTEST * size
         self._panel = cache(self._sample)
 
     def edge(self, box: Box, powers: int) -> Edge:
         a, b, c, d = box.corners
+        for start, end in (a, d), (b, c), (a, b), (d, c):  # a jump ends the work before any halving
+            for ends in (start, (start + end) / 2), ((start + end) / 2, end):
+                self._panel(*ends)
         panels = [*self._side(a, b), *self._side(b, c)]
         panels += [panel.reversed() for panel in (self._side(a, d) + self._side(d, c))[::-1]]
         points = np.concatenate([panel.points for panel in panels])
@@ -129,6 +141,8 @@ class Contours:
         # A jump can fall between the outermost points of two panels, where neither sees it.
         torn = np.abs(seams - 1j * np.pi * turns) > _TORN
         jumps = [complex(panels[k].points[-1]) for k in np.flatnonzero(torn)]
+        for place in jumps:
+            self._on_jump(place)
         logs = logs - 1j * np.pi * (np.cumsum(turns) - turns)[:, None]
         count = -turns.sum() / 2
 
@@ -147,12 +161,38 @@ class Contours:
         # A feature shows in one half, and noise, which no halving would lessen, in both alike.
         least, most = sorted(panel.error for panel in halves.values())
         noisy = all(panel.level for panel in halves.values()) and most < _LEVEL * least
+        # A short panel adds little to the sums, as beside a branch point, and may be less exact.
+        accuracy = min(_ACCURACY * max(_SHORT * self._size / abs(b - a), 1), _NOISE / 10)
         panels = []
         for ends, panel in halves.items():
             hopeless = abs(b - a) < self._shortest or not np.isfinite(panel.log).any()
-            done = panel.error < _ACCURACY or noisy or hopeless
+            done = panel.error < accuracy or noisy or hopeless
             panels += [panel] if done else self._side(*ends)
         return panels
+
+    def _look_for_jump(self, points: Complex, log: Complex) -> None:
+        """Bisect the step that least fits its neighbours: one call a halving, not two panels."""
+        length = abs(points[-1] - points[0])
+        if any(abs(z - points.mean()) < length for z in self._jumps):
+            return
+        slopes = np.diff(log) / np.diff(points)
+        beside = np.r_[slopes[1], (slopes[2:] + slopes[:-2]) / 2, slopes[-2]]
+        odd = np.diff(log) - beside * np.diff(points)
+        k = int(np.abs(odd).argmax())
+        low, high, at_low, jump = points[k], points[k + 1], log[k], odd[k]
+        for _ in range(int(np.log2(abs(high - low) / self._shortest))):
+            middle = (low + high) / 2
+            at_middle = self._logarithm(np.array([middle]))[0]
+            part = at_middle - at_low - beside[k] * (middle - low)
+            part -= 1j * np.pi * np.round(part.imag / np.pi)
+            if abs(part) > abs(jump - part):
+                high, jump = middle, part
+            else:
+                low, at_low, jump = middle, at_middle, jump - part
+            if not abs(jump) > max(abs(odd[k]) / 3, _TORN):
+                return
+        self._jumps.append(complex(low))
+        self._on_jump(complex(low))
 
     def _sample(self, a: complex, b: complex) -> _Panel:
         points = np.asarray((a + b) / 2 + (b - a) / 2 * _NODES, complex)
@@ -167,6 +207,8 @@ class Contours:
         error = tail * min(tail / max(middle, 1e-300), 1)
         if np.abs(np.diff(log.imag)).max() > _TURN:
             error = np.inf
+        if error > _NOISE:
+            self._look_for_jump(points, log)
         return _Panel(points, weights, log, error, error < _NOISE and _LEVEL * tail > middle, flips)
 
 

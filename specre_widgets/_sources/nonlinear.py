@@ -2,16 +2,17 @@
 
 import inspect
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from .._errors import InputError, SourceError, format_number
-from .._solve import Notice, give_notice
+from .._solve import Notice, Searching, give_notice
 from .._types import Complex
 from .contour import Box
 from .matrices import as_matrix, null_vectors
+from .nearby import Recent, roots_near
 from .relation import Relation
 from .ring import polish
 from .roots import MOST_ROOTS, TooManyRootsError, find_roots
@@ -24,6 +25,8 @@ _SAME = 1e-9
 """Roots within this share of the rectangle are copies, and share a null space."""
 _BESIDE_POLE = 1e-8
 """Of the rectangle: the null vectors of a root on a pole are taken this far from it."""
+_BETWEEN_SEARCHES = 10
+"""Nearby roots take so many times the calls of a whole search before that is made again."""
 
 
 def nonlinear(f: Callable[..., Any], re: Sequence[float], im: Sequence[float]) -> "Nonlinear":
@@ -47,6 +50,9 @@ def nonlinear(f: Callable[..., Any], re: Sequence[float], im: Sequence[float]) -
     -----
     NotAnalyticWarning
         If a branch cut of `f` crosses the rectangle. Roots beside the cut may then be missed.
+        A cut along an edge does no harm.
+    UserWarning
+        If a sort finds no root at any alpha.
 
     Examples
     --------
@@ -88,12 +94,24 @@ def _range(name: str, ends: Any) -> tuple[float, float]:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Nonlinear:
+class Nonlinear(Searching):
     """What `nonlinear` returns."""
 
     function: Callable[..., Any]
     box: Box
     shapes: bool = False
+    near: tuple[complex, Recent] | None = None
+    """Set if only the roots near this omega are wanted."""
+
+    def around(self, target: complex, memo: dict[str, Any]) -> "Nonlinear":
+        return replace(self, near=(target, memo.setdefault("recent", Recent())))
+
+    @property
+    def found_nothing(self) -> str:
+        return (
+            f"f has no root in {self._rectangle} at any alpha. Move or widen the rectangle, and "
+            "check the sign convention of omega."
+        )
 
     @property
     def __wrapped__(self) -> Callable[..., Any]:
@@ -111,7 +129,7 @@ class Nonlinear:
             return self.function(omega, alpha, **keywords)
 
         relation = Relation(f, self.box)
-        roots = self._roots(relation, alpha)
+        roots = self._nearby_roots(relation, alpha) if self.near else self._roots(relation, alpha)
         if not self.shapes or relation.sample is None:
             return roots
         reach = _SAME * self.box.radius
@@ -129,13 +147,23 @@ class Nonlinear:
         centre, side = self.box.centre, self.box.high - self.box.low
         return [centre + complex(z.real * side.real, z.imag * side.imag) for z in _PROBES]
 
+    def _nearby_roots(self, relation: Relation, alpha: complex) -> Complex:
+        assert self.near is not None
+        target, recent = self.near
+        with np.errstate(all="ignore"):
+            roots = roots_near(relation, self.box, target, recent) if recent.calls > 0 else None
+        recent.calls -= relation.calls
+        if roots is None:
+            roots = self._roots(relation, alpha)
+            recent.roots, recent.calls = roots.tolist(), _BETWEEN_SEARCHES * relation.calls
+        return np.sort(roots)
+
     def _roots(self, relation: Relation, alpha: complex) -> Complex:
         where = f"at alpha = {format_number(alpha)}"
         with np.errstate(all="ignore"):
             self._check_analytic(relation, where)
             try:
-                relation.clear_poles()
-                found = find_roots(relation, self.box)
+                found = find_roots(relation, self.box, relation.clear_poles)
             except TooManyRootsError:
                 raise SourceError(
                     f"f has too many roots in {self._rectangle} {where}: more than {MOST_ROOTS}, "

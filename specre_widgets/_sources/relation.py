@@ -10,7 +10,7 @@ from .._errors import SourceError
 from .._types import Complex
 from .contour import Box
 from .matrices import as_matrix, log_determinant, projection, scrambled
-from .roots import TooManyRootsError, find_roots, is_regular
+from .roots import Contour, TooManyRootsError, find_roots, is_regular
 
 _MOST_CALLS = 1_000_000
 """Of f at one alpha: enough for ``MOST_ROOTS`` roots."""
@@ -23,7 +23,7 @@ class Relation:
     """log f, or log det f."""
 
     def __init__(self, function: Callable[[complex], Any], box: Box) -> None:
-        self._function, self._box, self._calls = function, box, 0
+        self._function, self._box, self.calls = function, box, 0
         self.sample: Any = None
         """The first regular matrix that f gave; None if it gives numbers."""
         self.poles: list[complex] = []
@@ -31,18 +31,18 @@ class Relation:
         self._known: dict[complex, tuple[complex, complex]] = {}  # log det, and the projection
 
     def __call__(self, points: Complex) -> Complex:
-        self._calls += len(points)
-        if self._calls > _MOST_CALLS:
+        self.calls += len(points)
+        if self.calls > _MOST_CALLS:
             raise TooManyRootsError
         logs = np.array([self._at(omega) for omega in points.tolist()])
         return logs + np.log(points[:, None] - self.poles).sum(axis=1) if self.poles else logs
 
-    def clear_poles(self) -> None:
+    def clear_poles(self, contour: Contour) -> None:
         """Multiply out the poles of a matrix T, for in det T one may cancel a root.
 
         With a random constant matrix added to T, the roots move away and the poles stay.
         """
-        if self.sample is not None and not is_regular(self._projected, self._box):
+        if self.sample is not None and not self.poles and not is_regular(self._projected, contour):
             shift = scrambled(self.sample)
             shifted = Relation(lambda omega: as_matrix(self._function(omega)) + shift, self._box)
             self.poles = find_roots(shifted, self._box).poles

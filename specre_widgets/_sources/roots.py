@@ -12,7 +12,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from scipy.linalg import hankel
 
-from .._types import Complex
+from .._types import Complex, Real
 from .contour import SHORTEST, Box, Contours, Edge, Logarithm
 from .ring import ROOM, Cluster, groups, polish
 
@@ -33,6 +33,8 @@ _MARGINS = (0.0171 + 0.0233j, 0.0209 + 0.0137j)
 They are uneven, which keeps the lines that halve the boxes off any axis of symmetry."""
 _INSET = 1e-7
 """If f has a cut out there, it lies this far inside."""
+_BESIDE_EDGE = 1e-4
+"""The points of such a contour crowd within this share of a root on the edge."""
 _ON_EDGE = 1e-10
 """A root this far outside counts as on the edge."""
 _SECANT_STEPS, _STARTS = 40, 4
@@ -55,40 +57,89 @@ class Roots:
     """Places where f is not analytic, near which a zero may have been missed."""
 
 
-def find_roots(logarithm: Logarithm, box: Box) -> Roots:
-    """The zeros in ``box``, edge included, and the poles in and just round it."""
-    size, (low, high) = box.radius, box
-    found = _Search(logarithm, _widened(box)).run()
-    inset, rim = _INSET * size, min((high - low).real, (high - low).imag) / ROOM
-    if found.faults and not any(box.holds(z, -rim) for z in found.faults):
-        inner = _Search(logarithm, Box(low + inset * (1 + 1j), high - inset * (1 + 0.7j))).run()
-        zeros = _union(inner.zeros, found.zeros, inset)
-        found = Roots(zeros, _union(inner.poles, found.poles, inset), inner.faults)
-    return replace(found, zeros=[z for z in found.zeros if box.holds(z, _ON_EDGE * size)])
+class _CutInMarginError(Exception):
+    """Its argument is a contour that keeps clear of the cut."""
 
 
-def is_regular(function: Callable[[Complex], Complex], box: Box) -> bool:
-    """Whether a function has no pole in ``box``. It is asked for the points that `find_roots` is.
+@dataclass(frozen=True)
+class Contour:
+    """Round a rectangle: outside it, except along the sides where f has a cut out there."""
+
+    rectangle: Box
+    inside: frozenset[int] = frozenset()
+    """Those sides, numbered left, bottom, right, top."""
+
+    @property
+    def box(self) -> Box:
+        low, high = self.rectangle
+        inset = _INSET * self.rectangle.radius
+        within = _sides(Box(low + inset * (1 + 1j), high - inset * (1 + 0.7j)))
+        chosen = [side in self.inside for side in range(4)]
+        left, bottom, right, top = np.where(chosen, within, _sides(widened(self.rectangle)))
+        return Box(complex(left, bottom), complex(right, top))
+
+    def on_jump(self, z: complex) -> None:
+        """Give up this contour if a jump lies between it and the rectangle, edge included."""
+        near = _INSET * self.rectangle.radius / 2
+        place = np.array([z.real, z.imag] * 2)
+        beyond = (place - _sides(self.rectangle)) * [-1, -1, 1, 1] > -near
+        sides = [side for side in range(4) if beyond[side] and side not in self.inside]
+        if sides:  # in a corner, the cut crosses one side of the contour and runs along the other
+            side = max(sides, key=lambda side: abs(place - _sides(self.box))[side])
+            raise _CutInMarginError(replace(self, inside=self.inside | {side}))
+
+
+def _sides(box: Box) -> Real:
+    return np.array([box.low.real, box.low.imag, box.high.real, box.high.imag])
+
+
+def find_roots(
+    logarithm: Logarithm, box: Box, prepare: Callable[[Contour], None] | None = None
+) -> Roots:
+    """The zeros in ``box``, edge included, and the poles in and just round it.
+
+    ``prepare`` is called with each contour before that is searched.
+    """
+    contour, (low, high) = Contour(box), box
+    rim = min((high - low).real, (high - low).imag) / ROOM
+    while True:
+        try:
+            if prepare:
+                prepare(contour)
+            found = _Search(logarithm, contour).run()
+        except _CutInMarginError as cut:
+            contour = cut.args[0]
+            continue
+        shallow = found.faults and not any(box.holds(z, -rim) for z in found.faults)
+        if not shallow or len(contour.inside) == 4:
+            zeros = [z for z in found.zeros if box.holds(z, _ON_EDGE * box.radius)]
+            return replace(found, zeros=zeros)
+        contour = Contour(box, frozenset(range(4)))
+
+
+def is_regular(function: Callable[[Complex], Complex], contour: Contour) -> bool:
+    """Whether a function has no pole in a contour. It is asked for the points of `find_roots`.
 
     Taken as the logarithm of another, it must give power sums that all vanish.
     """
-    box = _widened(box)
+    box = contour.box
     size = np.abs(function(np.array(box.corners))).max()
-    edge = Contours(lambda points: function(points) / size, box.radius).edge(box, _POWERS)
+    contours = Contours(lambda points: function(points) / size, box.radius, contour.on_jump)
+    edge = contours.edge(box, _POWERS)
     return not edge.jumps and bool(np.abs(edge.sums).max() <= _TOLERANCE + _CAPACITY * edge.error)
 
 
-def _widened(box: Box) -> Box:
+def widened(box: Box) -> Box:
     low, high = box
     side = max(np.sqrt((high - low).real * (high - low).imag), box.radius / ROOM)
     return Box(low - side * _MARGINS[0], high + side * _MARGINS[1])
 
 
 class _Search:
-    def __init__(self, logarithm: Logarithm, whole: Box) -> None:
-        self._logarithm, self._whole = logarithm, whole
-        self._contours = Contours(logarithm, whole.radius)
-        self._least = SHORTEST * whole.radius
+    def __init__(self, logarithm: Logarithm, contour: Contour) -> None:
+        self._logarithm, self._whole, self._inside = logarithm, contour.box, contour.inside
+        self._contours = Contours(logarithm, self._whole.radius, contour.on_jump)
+        self._least = SHORTEST * self._whole.radius
 
     def run(self) -> Roots:
         found, unsure, boxes = Roots(), [], [self._whole]
@@ -111,7 +162,21 @@ class _Search:
         for box, edge in unsure:
             for cluster in self._hunt(box, edge):
                 found.zeros = _union(found.zeros, cluster.points.tolist(), cluster.radius)
+        for cluster in self._on_edge(found.faults) if self._inside else ():
+            listed = found.zeros if cluster.weight > 0 else found.poles
+            listed[:] = _union(listed, cluster.points.tolist(), _INSET * self._whole.radius)
         return found
+
+    def _on_edge(self, faults: list[complex]) -> list[Cluster]:
+        """What the contour has only just passed by, as its crowded points show."""
+        points, size = self._contours.edge(self._whole, _POWERS).points, self._whole.radius
+        spacing, tried, clusters = np.abs(points - np.roll(points, 1)), [*faults], []
+        for k in np.argsort(spacing)[: (spacing < _INSET * size).sum()]:
+            if all(abs(points[k] - z) > _BESIDE_EDGE * size for z in tried):
+                tried.append(z := complex(points[k]))
+                radius = 2 * _BESIDE_EDGE * size
+                clusters.append(polish(self._logarithm, z, radius, radius / ROOM))
+        return [cluster for cluster in clusters if cluster]
 
     def _explain(self, box: Box, edge: Edge) -> list[Cluster] | None:
         """Zeros and poles that account for all of the box's sums, if they can be found."""

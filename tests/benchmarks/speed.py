@@ -156,7 +156,8 @@ def _line(work, cost, rival, base, target, unit=(1e3, "{:,.1f} ms")):
 
 
 def main():
-    from specre_widgets._solve.cores import can_hold_blas, core_count
+    from specre_widgets._machine import core_count
+    from specre_widgets._solve.cores import can_hold_blas
 
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=0)

@@ -57,6 +57,7 @@ def test_limits_are_frozen():
 UNDER_A_CAP = """
 import resource
 import numpy as np, scipy.sparse, specre_widgets as sw
+from scipy.sparse.linalg import LinearOperator
 
 def huge(*shape):
     return np.broadcast_to(np.float32(1), shape)
@@ -85,6 +86,13 @@ for job in (
     lambda: sw.sort(lambda alpha: huge(10**9), path),
     lambda: sw.sort(huge(10**6, 10**4), long),
     lambda: sw.sort(huge(5, 10**7), path),
+    lambda: sw.sort(lambda alpha: (np.arange(4.0), huge(10**9, 4)), path),
+    lambda: sw.sort(lambda alpha: (np.arange(4.0), huge(10**7, 4)), path),
+    lambda: sw.sort((huge(5, 4), huge(5, 10**7, 4)), path),
+    lambda: sw.sort((huge(5, 4), [huge(10**8, 4)] * 5), path),
+    lambda: sw.sort([(huge(4), huge(10**7, 4))] * 5, path),
+    lambda: sw.sort((huge(500, 4), huge(500, 10**5, 4)), np.arange(500), vectors=True),
+    lambda: sw.sort(lambda alpha: LinearOperator((10**9,) * 2, abs, dtype=float), path, modes=2),
 ):
     try:
         job()

@@ -6,7 +6,6 @@ import mpmath
 import numpy as np
 import pytest
 import scipy.sparse
-from scipy.sparse.linalg import aslinearoperator
 
 import specre_widgets as sw
 from specre_widgets._solve import solve
@@ -101,7 +100,6 @@ class Symbol:
     ("output", "cure"),
     [
         ([[Symbol(), 1], [1, 0]], r"sympy\.lambdify\(k, matrix\)"),
-        (aslinearoperator(EYE), r"operator @ numpy\.eye"),
         (object(), "Convert it to a NumPy array"),
     ],
 )

@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 
 import specre_widgets as sw
-from specre_widgets._solve import cores, schedule, solve
+from specre_widgets import _machine
+from specre_widgets._solve import schedule, solve
 from tests.solve.problems import pencil
 
 PATH = np.linspace(0, 1, 30)
@@ -120,9 +121,9 @@ def test_a_containers_quota_counts(groups, files, quota, tmp_path, monkeypatch):
     for name, text in (texts | {"proc/self/cgroup": groups}).items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text + "\n")
-    assert cores.cpu_quota(tmp_path) == quota
-    monkeypatch.setattr(cores, "cpu_quota", lambda: 0.5)
-    assert cores.core_count() == 1
+    assert _machine.cpu_quota(tmp_path) == quota
+    monkeypatch.setattr(_machine, "cpu_quota", lambda: 0.5)
+    assert _machine.core_count() == 1
 
 
 def test_a_blas_that_cannot_be_held_keeps_large_matrices_to_itself(monkeypatch):

@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 import scipy.sparse
 from scipy.optimize import linear_sum_assignment
-from scipy.special import lambertw
+from scipy.special import kv, lambertw
 
 import specre_widgets as sw
+from specre_widgets._solve import solve
 from tests.sources.relations import delay, delay_roots, lamb, landau
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -188,3 +189,69 @@ def test_workers_the_cache_and_keywords(tmp_path):
 def test_bad_input(f, box, words):
     with pytest.raises(sw.InputError, match=words):
         sw.sort(sw.nonlinear(f, **box), [1, 2, 3])
+
+
+def counting(f):
+    calls = []
+    return lambda *arguments, **keywords: calls.append(1) or f(*arguments, **keywords), calls
+
+
+def lagging(s, speed):
+    """A wing section in unsteady flow: Theodorsen's function has a cut for negative s."""
+    lag = 1 / (1 + kv(0, s / speed) / kv(1, s / speed))
+    circulation = 0.1 * speed * lag * np.outer([1, -0.3], [s, speed + 0.7 * s])
+    return s * s * np.array([[1.05, 0.11], [0.11, 0.25]]) + np.diag([0.2, 0.25]) + circulation
+
+
+@pytest.mark.parametrize(
+    ("f", "re"),
+    [(lagging, (-1, 0.5)), (lambda s, a: s * s + a + 0.1 * s * np.log(s), (-2, 1))],
+)
+def test_a_rectangle_may_end_on_a_cut_at_little_cost(f, re):
+    (f, calls), found, costs = counting(f), [], []
+    for floor in (0.06, 0.01, 0):
+        calls.clear()
+        found.append(sw.nonlinear(f, re=re, im=(floor, 1.5))(1.0))
+        costs.append(len(calls))
+        assert_same(found[-1], found[0])
+    assert len(found[0])
+    assert max(costs) <= 3 * costs[0]
+
+
+def test_roots_in_line_with_a_cut_are_on_the_edge():
+    def guided(w):
+        return (np.sqrt(w - 1) * np.sqrt(w + 1) - 0.75) * (w + 2) ** 2 * (w - 0.3 - 1e-3j)
+
+    assert_same(roots(guided, re=(-3, 3), im=(0, 1)), [1.25, -2, -2, 0.3 + 1e-3j], 1e-8)
+
+
+def test_a_sort_with_no_root_says_so():
+    source = sw.nonlinear(lambda w, a: w - 5 * a - 2, **SQUARE)
+    assert np.isfinite(sw.sort(source, [0.0, 1, 2]).values).sum() == 1
+    with pytest.warns(UserWarning, match=r"no root in re=\(-3, 3\)"):
+        sw.sort(source, [1.0, 2, 3])
+
+
+NEARBY = {
+    "delay": (lambda w, a, k=0.0: w + a * np.exp(-(3 + k) * w), 0.4j),
+    "double root": (lambda w, a, k=0.0: ((w - k) ** 2 - 1e-9 * k) * (w - 2j) * np.exp(a * w), 0.2),
+    "poles": (lambda w, a, k=0.0: np.tan(2 * w) - (a + k) * w - 1, 0.7),
+    "leaving": (lambda w, a, k=0.0: (w - 2.8 - k) * (w - a) * (w + 1j), 2.7),
+    "arriving": (lambda w, a, k=0.0: (w - 3.2 + 3 * k) * (w - 2.2 - 0.1j) * (w + a), 2.1),
+    "matrix": (lambda w, a, k=0.0: np.diag(np.arange(1, 30) + k) - w * np.eye(29) + a / 9, 1.2),
+}
+
+
+@pytest.mark.parametrize("kind", NEARBY)
+def test_extra_solves_near_a_target_give_the_nearest_root_for_few_calls(kind):
+    f, target = NEARBY[kind]
+    counted, calls = counting(f)
+    sampler = solve(sw.nonlinear(counted, **SQUARE), np.array([1.0])).sampler
+    whole = len(calls)
+    for step, k in enumerate(np.linspace(0, 0.35, 50)):
+        found = sampler.varied({"k": k}, target).values(1.0)
+        if step % 16 == 1:
+            every = sw.nonlinear(f, **SQUARE)(1.0, k=k)
+            assert abs(found[:, None] - every).min(1).max() < 1e-9
+            assert abs(found - target).min() == pytest.approx(abs(every - target).min(), abs=1e-9)
+    assert len(calls) < 3 * whole + 45 * 50
