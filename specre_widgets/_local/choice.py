@@ -15,7 +15,7 @@ from .fit import TINY, Basis, Coefficients, derivatives, project
 from .models import Models
 
 _DEGREE = 34  # beyond it, powers of z lose more digits than another term gains
-_SIZES = 2, 3, 4, 6, 8  # of the clusters that are tried
+_SIZES = 2, 3, 4, 5, 6, 8  # of the clusters that are tried
 _WHOLE = 12  # a spectrum of no more values is also tried as one cluster: a pencil's is exact
 _SPARE = 2  # terms left over to judge a fit by; symmetry can make one alone vanish
 _FEW = 5  # so few points cannot spare any from the value, only from the error
@@ -25,7 +25,7 @@ _SAFETY, _CHANCE = 2, 16
 _SCATTER = 0.6  # the root mean square of a rounding error, over its bound
 _WORTH = 4  # the factor by which a cluster, or a pole, must beat a simpler model
 _SMOOTH = 0.01  # a mode that is so much smoother than another does not share its branch points
-_GOOD = 1e-11  # of the mode's motion: an error that no other model need beat
+_GOOD = 2e-11  # of the mode's motion: an error that no other model need beat
 _NOISY = 12  # nor one of so many times the noise
 _POLE_TERMS = 4  # the highest, from which a pole is found: one to fix it, and the rest to judge it
 
@@ -77,19 +77,31 @@ def choose(
     look ``exact``, although they have few digits, are fitted as if they were.
     """
     contest = _Contest(columns)
-    for windows, items, rows in offers(contest.unsettled):
-        trial = _Trial(windows, rows, columns[items], exact)
-        contest.goal[items] = np.minimum(contest.goal[items], trial.goal)
-        for size, pole in trial.kinds():
-            some = np.flatnonzero(contest.wants(items) & trial.allows(size, pole))
-            if len(some):
-                contest.enter(items[some], *trial.fit(some, size, pole), handicap=pole or size > 1)
+
+    def attempt(trial: _Trial, items: Index, size: int, pole: bool = False) -> None:
+        some = trial.allowing(np.flatnonzero(contest.wants(items)), size, pole)
+        if len(some):
+            contest.enter(items[some], *trial.fit(some, size, pole), handicap=pole or size > 1)
+
+    trials = []
+    for windows, items, rows in offers(contest.unsettled):  # first the models that cost least
+        trial, n = _Trial(windows, rows, columns[items], exact), windows.values.shape[2]
+        contest.goal[items] = np.maximum(contest.goal[items], trial.goal)
+        attempt(trial, items, 1)
+        if 1 < n <= _WHOLE:
+            attempt(trial, items, n)
+        trials.append((trial, items, n))
+    for trial, items, n in trials:
+        for size in _SIZES:
+            if size < n:
+                attempt(trial, items, size)
+        attempt(trial, items, 1, pole=True)
     return contest.winners()
 
 
 class _Contest:
     def __init__(self, columns: Index) -> None:
-        self.goal = np.full(len(columns), np.inf)
+        self.goal = np.zeros(len(columns))
         self._errors = np.full((2, len(columns)), np.inf)  # alone, and in a cluster
         self._entry = np.full((2, 2, len(columns)), -1)  # which entry, and which of its models
         self._entries: list[tuple[Callable[[Index], Models], Index]] = []
@@ -153,37 +165,33 @@ class _Trial:
         motion = np.abs(own - own[:, :1]).max(axis=1)
         noise = np.maximum(windows.noise[rows, columns], 10 * EPS * np.abs(own).max(axis=1))
         self.goal = np.maximum(_GOOD * motion, _NOISY * noise)
-        self._partners: Index | None = None
+        self._partners = np.full((len(rows), min(windows.values.shape[2], max(_SIZES))), -1)
 
-    def kinds(self) -> list[tuple[int, bool]]:
-        """The sizes to try, and whether with a pole."""
-        n = self.windows.values.shape[2]
-        sizes = [size for size in _SIZES if size < n] + [n] * (1 < n <= _WHOLE)
-        return [(1, False), *((size, False) for size in sizes), (1, True)]
-
-    def allows(self, size: int, pole: bool) -> Mask:
+    def allowing(self, some: Index, size: int, pole: bool) -> Index:
+        """Those of the items for which such a model can be made."""
         if pole:  # one near an end of the window would hide whatever happens there
-            ends = self.windows.ends[self.rows]
+            ends = self.windows.ends[self.rows[some]]
             inside = (ends[:, 0] > 1) & (ends[:, 1] < self.points - 2)
-            return np.asarray(inside & (self.terms == self.points > _FEW + 1))
-        if size == 1:
-            return np.ones(len(self.rows), bool)
-        count = (self.partners() >= 0).sum(axis=1)
-        smaller = max(other for other in (1, *_SIZES) if other < size)
-        return np.asarray(count > smaller)
+            return np.asarray(some[inside & (self.terms == self.points > _FEW + 1)])
+        if size == 1 or not len(some):
+            return some
+        if size == self.windows.values.shape[2]:
+            return np.asarray(some[~np.isnan(self.windows.values[self.rows[some], 0]).any(axis=1)])
+        new = some[self._partners[some, 0] < 0]
+        if len(new):
+            self._partners[new] = self._by_approach(new)[:, : self._partners.shape[1]]
+        return np.asarray(some[self._partners[some, size - 1] >= 0])
 
-    def partners(self) -> Index:
+    def _by_approach(self, some: Index) -> Index:
         """Each item's column, and then the others by their closest approach; -1 for none.
 
         Copies of a repeated mode are left out, and modes that are far smoother come last.
         """
-        if self._partners is not None:
-            return self._partners
-        values, rows, columns = self.windows.values, self.rows[:, None], self.columns[:, None]
+        values, rows, columns = self.windows.values, self.rows[some, None], self.columns[some, None]
         here = np.take_along_axis(values, self.windows.ends[..., None], axis=1)
-        distance = np.abs(here[self.rows] - here[rows, [0, 1], columns][..., None]).min(axis=1)
+        distance = np.abs(here[rows[:, 0]] - here[rows, [0, 1], columns][..., None]).min(axis=1)
         np.put_along_axis(distance, columns, -1, axis=1)
-        near = np.argsort(distance, axis=1)[:, :_WHOLE]
+        near = np.argsort(distance, axis=1)[:, : 2 * max(_SIZES)]
         offsets = values[rows, :, near] - values[rows, :, columns]
         # A slight bias keeps the copies of each of two conjugate modes side by side.
         approach = np.abs(offsets).min(axis=2) + 1e-3 * np.abs((offsets * (2 + 1j)).real).mean(2)
@@ -194,37 +202,33 @@ class _Trial:
         near = np.take_along_axis(near, order, axis=1)
         offsets = np.take_along_axis(offsets, order[..., None], axis=1)
         apart = np.abs(np.diff(offsets, axis=1)).max(axis=2)
-        near[:, 1:][~(apart > self.goal[:, None] / 2)] = -1
-        near = np.take_along_axis(near, np.argsort(near < 0, axis=1, kind="stable"), axis=1)
-        self._partners = near
-        return near
+        near[:, 1:][~(apart > self.goal[some, None] / 2)] = -1
+        return np.take_along_axis(near, np.argsort(near < 0, axis=1, kind="stable"), axis=1)
 
     def fit(self, some: Index, size: int, pole: bool) -> tuple[Real, Index, "_Fit"]:
         """The error of each item, and which of the fitted models is its own."""
         rows, columns = self.rows[some], self.columns[some]
         if size == 1:
-            fit = _Fit(self, rows, columns[:, None], pole)
-            return fit.errors[:, 0], np.arange(len(some)), fit
-        members = self.partners()[some, :size]
-        count = (members >= 0).sum(axis=1)
-        size = int(count.max())
-        members = np.sort(members[:, :size], axis=1)
-        keys = np.column_stack([rows, members])
-        whole = keys.view(np.dtype((np.void, keys.itemsize * keys.shape[1])))[:, 0]
-        _, first, which = np.unique(whole, return_index=True, return_inverse=True)
-        fit = _Fit(self, rows[first], np.maximum(members[first], 0), False, count[first] == size)
-        return fit.errors[which, (members == columns[:, None]).argmax(axis=1)], which, fit
+            members, which = columns[:, None], np.arange(len(some))
+        elif size == self.windows.values.shape[2]:
+            rows, which = np.unique(rows, return_inverse=True)
+            members = np.tile(np.arange(size), (len(rows), 1))
+        else:  # modes that make up the same cluster share its model
+            keys = np.column_stack([rows, np.sort(self._partners[some, :size], axis=1)])
+            whole = keys.view(np.dtype((np.void, keys.itemsize * (size + 1))))[:, 0]
+            _, first, which = np.unique(whole, return_index=True, return_inverse=True)
+            rows, members = keys[first, 0], keys[first, 1:]
+        fit = _Fit(self, rows, members, pole)
+        return fit.errors[which, (members[which] == columns[:, None]).argmax(axis=1)], which, fit
 
 
 class _Fit:
     """Clusters of one size on some of the windows of a trial, each at its best degree."""
 
-    def __init__(
-        self, trial: _Trial, rows: Index, members: Index, pole: bool, usable: Mask | bool = True
-    ) -> None:
+    def __init__(self, trial: _Trial, rows: Index, members: Index, pole: bool) -> None:
         self.trial, self.rows, self.members = trial, rows, members
         windows, each, size = trial.windows, np.arange(len(rows)), members.shape[1]
-        values = np.nan_to_num(windows.values[rows[:, None], :, members]).swapaxes(1, 2)
+        values = windows.values[rows[:, None], :, members].swapaxes(1, 2)
         q, z = trial.basis.q[rows], trial.basis.z[rows]
         self.given = given = Coefficients(values, np.ones(z.shape, bool), centred=size > 1)
         self.tilt, firmness = np.zeros(len(rows), values.dtype), np.full(len(rows), np.inf)
@@ -249,7 +253,8 @@ class _Fit:
             bound = np.where(allowed[self.degree, None], bound[each, self.degree], np.inf)
             if size == 1:
                 bound[:, -1] = 0  # its drift is a constant
-            return np.insert(bound, size, bound[:, 0] / firmness if pole else 0, axis=1)
+            leading = bound[:, :1] / firmness[:, None] if pole else np.zeros((len(rows), 1))
+            return np.hstack([bound[:, :size], leading, bound[:, size:]])
 
         self.noise = columns(noisy * safety[:, None])
         # The error of a root is that of P over P_w, the product of its gaps.
@@ -262,7 +267,7 @@ class _Fit:
             ends = np.take_along_axis(z, windows.ends[rows], axis=1)
             slack /= np.abs(1 + self.tilt[:, None] * ends).mean(axis=1, keepdims=True)
         errors = (slack + bound[:, -1:]) * (given.unit * self.leverage[:, 0])[:, None]
-        self.errors = np.where(np.reshape(usable, (-1, 1)) & ~np.isnan(errors), errors, np.inf)
+        self.errors = np.fmin(errors, np.inf)
 
     def models(self, used: Index) -> Models:
         trial, rows, size = self.trial, self.rows[used], self.members.shape[1]

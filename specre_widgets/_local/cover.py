@@ -111,8 +111,11 @@ class Cover(ABC):
         found, sizes = Estimate.unknown(len(cell)), self._size[kind, cell, column]
         for size in np.unique(sizes[sizes > 0]).tolist():
             some = np.flatnonzero(sizes == size)
+            which = self._which[kind, cell[some], column[some]].astype(np.intp)
+            if size > 2:
+                order = np.lexsort((alpha[some].real, which))
+                some, which = some[order], which[order]
             at = cell[some], column[some], alpha[some]
-            which = self._which[kind, at[0], at[1]].astype(np.intp)
             local = Local(self._models[size], which, at[2], derivative)
             every = local.roots()
             sheet = self._sheet(local, every, which, *at) if kind else np.zeros_like(which)

@@ -65,7 +65,7 @@ def expand(w: Array) -> Array:
     c[size] = 1
     for k in range(size):
         c[size - 1 - k : size] -= w[..., k] * c[size - k :]
-    return np.moveaxis(c, 0, -1)
+    return c.transpose(*range(1, c.ndim), 0)
 
 
 def roots(c: Array) -> Complex:

@@ -77,15 +77,14 @@ class Local:
             pin = models.pin[which]
             self._c[:, 0] += pin[:, 0] + self.z[:, None] * pin[:, 1]
 
-    @property
-    def coefficients(self) -> Array:
-        """Those of P in w."""
-        return np.asarray(self._c[:, 0, :-1])
-
     def roots(self) -> Complex:
         """All roots w, in no order."""
         with np.errstate(all="ignore"):  # at a pole
-            return roots(self.coefficients)
+            if self._size < 3:
+                return roots(self._c[:, 0, :-1])
+            # The modes of one cluster are mostly asked for at the same alpha, one after another.
+            new = np.append(True, (self._c[1:, 0] != self._c[:-1, 0]).any(axis=1))
+            return np.asarray(roots(self._c[new, 0, :-1])[np.cumsum(new) - 1])
 
     def omega(self, w: Complex) -> Complex:
         return np.asarray(self._unit * (self._c[:, 0, -1] + w))

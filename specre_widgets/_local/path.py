@@ -11,7 +11,7 @@ from .choice import Chosen, Offers, Windows
 from .cover import Cover, closest_approach, nearest_order
 from .models import Estimate, Local
 
-_CENTRED = 8, 14, 22, 34, 6  # the points in the windows round a step
+_CENTRED = 14, 8, 22, 34, 6  # the points in the windows round a step
 _ONE_SIDED = 6, 10, 18  # and in those that end with it, as they must beside a corner
 _PROBES = np.array([0, 0.2, 0.5, 0.8, 1])
 _GEOMETRIC = 1.5  # a window whose steps differ by more may be smoother in log alpha
