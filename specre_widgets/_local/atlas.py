@@ -204,8 +204,8 @@ class Atlas:
         values, errors = path.evaluate(step, column, alpha, derivative)
         hops = np.isin(self.sheets.path_reasons[step, column], _HOPS)
         if hops.any():
-            at = step[hops], column[hops], alpha[hops]
-            errors[hops] = path.with_veering(*at, derivative)[0].errors
+            growth = path.with_gap(step[hops], column[hops], alpha[hops])[2]
+            errors[hops] *= growth ** (1 + derivative)
         if np.isrealobj(alpha):  # levels stay real, unless the model shows that they do not
             real = (path.values[step, column].imag == 0) & (path.values[step + 1, column].imag == 0)
             values.imag[real & (np.abs(values.imag) <= errors)] = 0

@@ -69,7 +69,7 @@ class Chosen(NamedTuple):
 
 
 def choose(
-    columns: Index, offers: Callable[[Callable[[], Index]], Offers], exact: bool
+    columns: Index, offers: Callable[[Callable[[], Index]], Offers], exact: bool, clusters: bool
 ) -> list[Chosen]:
     """For each item, the best model of its column alone, and the best cluster if that is better.
 
@@ -85,7 +85,8 @@ def choose(
 
     trials = []
     for windows, items, rows in offers(contest.unsettled):  # first the models that cost least
-        trial, n = _Trial(windows, rows, columns[items], exact), windows.values.shape[2]
+        trial = _Trial(windows, rows, columns[items], exact)
+        n = windows.values.shape[2] if clusters else 1
         contest.goal[items] = np.maximum(contest.goal[items], trial.goal)
         attempt(trial, items, 1)
         if 1 < n <= _WHOLE:

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from functools import partial
 from threading import RLock
 
 import numpy as np
@@ -23,8 +24,8 @@ _LOCK = RLock()  # the explorer draws from one thread while it analyses in anoth
 class Cover(ABC):
     """A model of each column in each cell, and of its cluster where that is better."""
 
-    def __init__(self, cells: int, n: int, exact: bool) -> None:
-        self._n, self._exact = n, exact
+    def __init__(self, cells: int, n: int, exact: bool, clusters: bool = True) -> None:
+        self.exact, self._n, self._clusters = exact, n, clusters
         self._size = np.zeros((2, cells, n), np.int8)  # alone, and in a cluster; 0 if not made yet
         self._which = np.zeros((2, cells, n), np.int32)
         self._models: dict[int, Models] = {}
@@ -71,7 +72,7 @@ class Cover(ABC):
     def _batches(self, cell: Index, column: Index) -> Iterator[Index]:
         """The items, a few cells at a time, with their models made."""
         order = np.argsort(cell, kind="stable")
-        for part in blocks(len(order), 16):
+        for part in blocks(len(order), 4):
             if sum(models.p.nbytes for models in self._models.values()) > _KEPT_BYTES:
                 self._size[:], self._models = 0, {}
             self._make(cell[order[part]], column[order[part]])
@@ -85,7 +86,8 @@ class Cover(ABC):
 
     def _keep(self, cell: Index, column: Index) -> None:
         by_size = defaultdict(list)
-        for chosen in choose(column, lambda due: self._offers(cell, column, due), self._exact):
+        offers = partial(self._offers, cell, column)
+        for chosen in choose(column, offers, self.exact, self._clusters):
             by_size[chosen.models.size].append(chosen)
         self._size[:, cell, column] = -1
         for size, parts in by_size.items():

@@ -24,9 +24,15 @@ class PathCover(Cover):
     """``values`` ``(points, n)`` in slots, which ``to`` ``(points - 1, n)`` links onward."""
 
     def __init__(
-        self, alpha: Array, values: Complex, to: Index, noise: Real, exact: bool = False
+        self,
+        alpha: Array,
+        values: Array,
+        to: Index,
+        noise: Real,
+        exact: bool = False,
+        clusters: bool = True,
     ) -> None:
-        super().__init__(len(alpha) - 1, values.shape[1], exact)
+        super().__init__(len(alpha) - 1, values.shape[1], exact, clusters)
         self.alpha = alpha if (np.abs(alpha.imag) > 0).any() else alpha.real
         self.slots: Index = accumulate(complete(to)[None])[0]
         """``(points, n)``: the slot of each column."""
@@ -158,35 +164,24 @@ class PathCover(Cover):
         approach = np.where(self.linked[step] & ~copy, closest_approach(first, last)[1], np.inf)
         return np.where(np.isfinite(approach.min(axis=1)), approach.argmin(axis=1), -1)
 
-    def with_veering(
-        self, step: Index, column: Index, alpha: Array, derivative: int = 0
-    ) -> tuple[Estimate, Real]:
-        """As `evaluate`, allowing for a veering that the points would not show; and the gap.
+    def with_gap(self, step: Index, column: Index, alpha: Array) -> tuple[Estimate, Real, Real]:
+        """The values, the gap to each one's `neighbour`, and what a veering could do to the error.
 
         A coupling c adds c**2 / gap to a mode. At the points that is below the model's error, and
         between them it grows as the gap closes, until the two are equal.
         """
         items, inverse = np.unique(step * self._n + column, return_inverse=True)
         other = self.neighbour(*np.divmod(items, self._n))[inverse]
-        some = np.flatnonzero(other >= 0)
-        both = self.evaluate(
-            np.append(step, step[some]),
-            np.append(column, other[some]),
-            np.append(alpha, alpha[some]),
-        )
-        values, errors = both.values[: len(step)], both.errors[: len(step)]
+        own, some = np.arange(len(step)), np.flatnonzero(other >= 0)
+        both = np.append(own, some)
+        values, errors = self.evaluate(step[both], np.append(column, other[some]), alpha[both])
         gap = np.full(len(step), np.inf)
-        gap[some] = np.abs(both.values[len(step) :] - values[some])
-        ends = [np.abs(self.values[k, other] - self.values[k, column]) for k in (step, step + 1)]
+        gap[some] = np.abs(values[len(step) :] - values[some])
+        first, last = (self.values[k, other] - self.values[k, column] for k in (step, step + 1))
         with np.errstate(all="ignore"):
-            reach = (ends[0] + ends[1]) / 2
-            alone = self._size[1, step, column] < 0
-            growth = np.fmax(alone * reach / np.sqrt(gap**2 + reach * errors), 1)
-            hidden = errors * (growth - 1)
-            if derivative:  # it changes over the distance in which the gap does
-                values, errors = self.evaluate(step, column, alpha, derivative)
-                hidden *= (2 * growth / np.abs(self.steps[step])) ** derivative
-        return Estimate(values, errors + np.nan_to_num(hidden)), gap
+            move = np.abs(last - first)
+            growth = np.fmax(move / np.sqrt(gap**2 + move * errors[own]), 1)
+        return Estimate(values[own], errors[own]), gap, growth
 
 
 def is_geometric(alpha: Array) -> Mask:
