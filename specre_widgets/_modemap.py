@@ -205,12 +205,22 @@ class ModeMap(Pictures):
         The track begins at the keyword's present value, goes both ways and round turning points,
         and may leave the grid. After an interrupt, it holds what was found until then.
 
+        Where two curves cross, it goes straight on. Where a cusp or a double root meets another and
+        both leave their line, it takes the branch on which the keyword goes on: the one that grows
+        faster, unless only the other keeps a cusp's verdict from `pinch`. Its ``stopped`` says so.
+        From a real path it turns back there instead, but for a cusp of an unstable problem.
+
         Parameters
         ----------
         record : Threshold, DoubleRoot or Cusp
             One of this result's.
         **keyword : (low, high)
             One keyword of the source, and a range that holds its present value.
+        within : (low, high), optional
+            Bounds on α, which hold the record; one may be infinite. The track ends where it reaches
+            one, and the source is not called beyond them. Real bounds limit Re α, and complex ones
+            are opposite corners of a rectangle. Without another keyword, ``within`` is taken for a
+            keyword of the source.
 
         Returns
         -------
@@ -220,12 +230,13 @@ class ModeMap(Pictures):
         --------
         >>> result.trace(result.thresholds()[0], reynolds=(5000, 10000)).turns
         """
+        within = keyword.pop("within", None) if len(keyword) > 1 else None
         if len(keyword) != 1:
             raise InputError(
                 f"trace() takes one keyword of the source with its range, not {len(keyword)}. "
                 "Write, for instance, result.trace(record, reynolds=(5000, 10000))."
             )
-        return Track(**vars(_answers.trace(self._sorting, record, *keyword.popitem())))
+        return Track(**vars(_answers.trace(self._sorting, record, *keyword.popitem(), within)))
 
     def pinch(self, cusp: Cusp) -> Pinch:
         """Whether a cusp is a pinch point, by the test of Briggs and Bers.

@@ -244,7 +244,8 @@ def _spread(doubt: Real, step: Real, derivative: int) -> Real:
     """The error from a doubt. A veering that hides in a step can bend a mode without limit."""
     if derivative == 2:
         return np.where(doubt > 0, np.inf, 0)
-    return np.where(doubt > 0, doubt * (2 / step) ** derivative, 0)
+    with np.errstate(all="ignore"):
+        return np.where(doubt > 0, doubt * (2 / step) ** derivative, 0)
 
 
 def _checked(alpha: ArrayLike, derivative: int) -> Array:

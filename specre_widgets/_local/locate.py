@@ -1,6 +1,7 @@
 """Which cell of a path or a grid holds a point of the alpha-plane; -1 if none does."""
 
 import numpy as np
+import scipy
 
 from .._solve import EPS
 from .._types import Array, Complex, Index, Mask, Real
@@ -80,10 +81,8 @@ def _in_cell(grid: Complex, row: Index, column: Index, alpha: Array) -> Mask:
 
 
 def _nearest_points(points: Complex, alpha: Array) -> Index:
-    from scipy.spatial import KDTree
-
     known = np.flatnonzero(~np.isnan(points))
-    tree = KDTree(np.column_stack([points[known].real, points[known].imag]))
+    tree = scipy.spatial.KDTree(np.column_stack([points[known].real, points[known].imag]))
     place = np.where(np.isfinite(alpha), alpha, points[known[0]])
     ranks = list(range(1, min(_NEAR, len(known)) + 1))
     return np.asarray(known[tree.query(np.column_stack([place.real, place.imag]), ranks)[1]])

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.polynomial import polynomial as poly
-from scipy.optimize import linear_sum_assignment
 
 from .._types import Array, Complex, Index, Real
 from .fit import TINY as TINY
@@ -240,4 +240,6 @@ def closest(guess: Complex, values: Complex) -> Index:
     """A different one of ``values`` for each guess, by least squares; NaN is the last resort."""
     cost = np.abs(guess[:, None] - values) ** 2
     worst = 2 * np.fmax.reduce(cost, axis=None, initial=0.0)
-    return np.asarray(linear_sum_assignment(np.where(np.isnan(cost), worst, cost))[1])
+    return np.asarray(
+        scipy.optimize.linear_sum_assignment(np.where(np.isnan(cost), worst, cost))[1]
+    )
