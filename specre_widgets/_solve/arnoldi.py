@@ -4,8 +4,7 @@ import inspect
 from typing import Any
 
 import numpy as np
-import scipy.linalg
-from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
+import scipy
 
 from .._types import Array, Complex
 from .eigen import Unsolvable, adjoint
@@ -17,11 +16,10 @@ _EQUAL = 1e-9
 """The relative gap within which two eigenvalues suggest a symmetry."""
 _INDEPENDENT = 1e-6
 """Unit vectors with a smaller singular value do not pin down the space that they span."""
-_SEEDED = "rng" in inspect.signature(eigs).parameters  # older ARPACK seeds its restarts itself
 
 
 def as_operator(apply: Any, size: int, dtype: Any) -> Any:
-    operator: Any = LinearOperator
+    operator: Any = scipy.sparse.linalg.LinearOperator
     return operator((size, size), lambda vector: apply(vector.ravel()), dtype=dtype)
 
 
@@ -88,14 +86,16 @@ def _arpack(
     # ARPACK's test of convergence has an absolute floor, so the operator is given a size near 1.
     unit = float(np.linalg.norm(operator @ start) / np.linalg.norm(start)) or 1.0
     scaled = operator * (1 / unit)
-    options: dict[str, Any] = {"which": which} | ({"rng": random} if _SEEDED else {})
+    eigs, options = scipy.sparse.linalg.eigs, dict[str, Any](which=which)
+    if "rng" in inspect.signature(eigs).parameters:  # older ARPACK seeds its restarts itself
+        options["rng"] = random
     for room in (2, 5):
         basis = min(size, max(room * count + 1, 10 * room))
         try:
             theta, vectors = eigs(
                 scaled, count, v0=start, ncv=basis, maxiter=_RESTARTS, tol=tolerance, **options
             )
-        except ArpackError as error:
+        except scipy.sparse.linalg.ArpackError as error:
             failure = error
         else:
             return theta * unit, vectors

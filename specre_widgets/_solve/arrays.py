@@ -4,12 +4,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import scipy.sparse
 
 from .._errors import InputError
 from .._limits import Limits, check_limit
 from .._types import Array, Complex, Index
-from .convert import NotNumbers, as_numbers, dense_bytes, in_double
+from .convert import NotNumbers, as_numbers, dense_bytes, in_double, is_sparse
 from .eigen import ABSENT
 from .problem import Batch
 
@@ -37,7 +36,7 @@ def as_array(source: Any, shape: tuple[int, ...], limits: Limits) -> Array:
             f"The source is the text or path {source!r}. To sort a file, write "
             "sw.sort(*sw.read(path))."
         )
-    if scipy.sparse.issparse(source):
+    if is_sparse(source):
         raise InputError(
             "The source is one sparse matrix. Give a function of alpha that returns the matrix."
         )

@@ -1,11 +1,11 @@
 """Turn what a user holds into NumPy or SciPy arrays, without importing its library."""
 
 import math
+import sys
 from typing import Any
 
 import numpy as np
-import scipy.sparse
-from scipy.sparse.linalg import LinearOperator
+import scipy
 
 from .._types import Array
 from .eigen import COMPLEX_BYTES
@@ -24,22 +24,32 @@ class NotNumbers(TypeError):
         self.cure = f"{cure} " if cure else ""
 
 
+def is_sparse(data: Any) -> bool:
+    """Without loading SciPy's sparse package, which takes longer than most sorts."""
+    return "scipy.sparse" in sys.modules and bool(scipy.sparse.issparse(data))
+
+
+def is_operator(data: Any) -> bool:
+    loaded = "scipy.sparse.linalg" in sys.modules
+    return loaded and isinstance(data, scipy.sparse.linalg.LinearOperator)
+
+
 def as_matrix(data: Any) -> Any:
     """As `as_numbers`, but what is stored sparse stays so."""
     if type(data) is np.ndarray and data.dtype.kind in "fc":
         return data
-    if isinstance(data, LinearOperator) and not is_large_operator(data):
+    if is_operator(data) and not is_large_operator(data):
         units = np.eye(data.shape[1], dtype=np.result_type(data.dtype, float))
         try:
             return np.column_stack([np.array(data.matvec(unit)) for unit in units])
         except Exception as error:  # of the user's own code
             raise NotNumbers(f"raised {error!r} on a vector") from None
     stored = data.data_as(copy=False) if _has(data, "data_as") and _has(data, "full") else data
-    return stored if scipy.sparse.issparse(stored) else as_numbers(data)
+    return stored if is_sparse(stored) else as_numbers(data)
 
 
 def is_large_operator(data: Any) -> bool:
-    return isinstance(data, LinearOperator) and max(data.shape) > OPERATOR_SIZE
+    return is_operator(data) and max(data.shape) > OPERATOR_SIZE
 
 
 def as_numbers(data: Any) -> Array:
@@ -82,7 +92,7 @@ def _how_to_convert(objects: Array) -> str:
             f"It holds symbols ({', '.join(names)}): give them values with .subs(), or make the "
             f"source with sympy.lambdify({names[0]}, matrix)."
         )
-    if isinstance(objects.flat[0], LinearOperator):
+    if is_operator(objects.flat[0]):
         return (
             f"Past {OPERATOR_SIZE} rows, a function may return a LinearOperator alone or in a pair "
             "(A, B), at every alpha, and sort needs modes=, with rank='real', 'imag' or a target."

@@ -1,6 +1,7 @@
 """Keeping BLAS's own threads within the cores that there are to use."""
 
 import os
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -12,8 +13,13 @@ from threadpoolctl import ThreadpoolController
 _lock = threading.Lock()
 
 
-@cache
 def _blas() -> Any:
+    return _libraries("scipy.linalg" in sys.modules)
+
+
+@cache
+def _libraries(with_scipy: bool) -> Any:
+    """SciPy has a BLAS of its own, which is found only once it is loaded."""
     return ThreadpoolController().select(user_api="blas")
 
 

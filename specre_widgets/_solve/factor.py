@@ -4,10 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-import scipy.linalg
-import scipy.sparse
-from scipy.sparse.csgraph import structural_rank
-from scipy.sparse.linalg import splu
+import scipy
 
 from .._types import Array
 from .eigen import Unsolvable
@@ -47,13 +44,13 @@ def _sparse(matrix: Any) -> Factors | None:
             x.astype(np.intc, copy=False) for x in (matrix.indices, matrix.indptr)
         )
     # Given a column with no pivot in its pattern, SuperLU reads past its arrays.
-    if not matrix.diagonal().all() and structural_rank(matrix.T) < size:
+    if not matrix.diagonal().all() and scipy.sparse.csgraph.structural_rank(matrix.T) < size:
         return None
     options = _ordering(matrix)
     if (width := _PANEL_BYTES // (size * matrix.dtype.itemsize)) < _PANEL:
         options["panel_size"] = max(width, 1)
     try:
-        factors = splu(matrix, **options)
+        factors = scipy.sparse.linalg.splu(matrix, **options)
     except (RuntimeError, MemoryError, SystemError, ValueError) as error:
         if "singular" in str(error):
             return None

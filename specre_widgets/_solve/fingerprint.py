@@ -10,14 +10,12 @@ from types import CodeType, FunctionType, MappingProxyType, MethodType, ModuleTy
 from typing import Any
 
 import numpy as np
-import scipy.sparse
 
 from .._types import Array
 from .libraries import library_of
 
 DIGEST_BYTES = 16
 _PLAIN = (type(None), bool, int, float, complex, str, type(Ellipsis), type(NotImplemented))
-_SPARSE: Any = (scipy.sparse.sparray, scipy.sparse.spmatrix)
 _IMMUTABLE_TYPE = 1 << 8
 _REFLECTION = {"eval", "exec", "globals", "__import__", "import_module"}
 _BOOKKEEPING = {
@@ -114,7 +112,7 @@ class _Walk:
             return thing.fget
         if isinstance(thing, cached_property):
             return thing.func
-        if issubclass(kind, _SPARSE):  # it keeps notes on itself that change with use
+        if _is_sparse_class(kind):  # it keeps notes on itself that change with use
             entries = thing.tocoo()
             return entries.shape, entries.data, entries.coords
         return self._object(thing)
@@ -170,6 +168,12 @@ class _Walk:
         except Exception:  # a lock, a file, a factorisation: its state is hidden
             self.whole = False
             return None
+
+
+def _is_sparse_class(kind: type) -> bool:
+    """By the class alone: ``isinstance`` would believe an object that poses as another."""
+    sparse: Any = sys.modules.get("scipy.sparse")
+    return sparse is not None and issubclass(kind, (sparse.sparray, sparse.spmatrix))
 
 
 def _label(thing: Any) -> str:

@@ -10,12 +10,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import scipy.sparse
-from scipy.sparse.linalg import LinearOperator, gcrotmk
+import scipy
 
 from .._types import Array, Complex
 from .arnoldi import as_operator, largest
-from .convert import as_matrix, in_double, is_large_operator
+from .convert import as_matrix, in_double, is_large_operator, is_operator
 from .eigen import Unsolvable
 from .factor import factorise
 from .window import solve_window
@@ -102,7 +101,7 @@ class MatrixFree:
     def _near_target(self, a: Any, b: Any) -> tuple[Complex, Complex]:
         assert self.target is not None
         size = a.shape[0]
-        if not any(isinstance(term, LinearOperator) for term in (a, b)):
+        if not any(is_operator(term) for term in (a, b)):
             values, vectors = solve_window(a, b, self.target, self.window)
             assert vectors is not None
             return values[0], vectors[0]
@@ -144,7 +143,7 @@ class MatrixFree:
 def _term(term: Any) -> Any:
     """An operator, or its matrix if it only wraps one."""
     term = term.A if type(term).__name__ == "MatrixLinearOperator" else term
-    if isinstance(term, LinearOperator):
+    if is_operator(term):
         return term
     term = in_double(as_matrix(term), copy=False)
     return scipy.sparse.csc_array(term) if scipy.sparse.issparse(term) else term
@@ -176,7 +175,7 @@ def _is_hermitian(operator: Any) -> bool:
 
 def _inverse(operator: Any, dtype: Any) -> Apply:
     fault = Unsolvable("The operator could not be inverted", _WHAT_WORKS)
-    if not isinstance(operator, LinearOperator):
+    if not is_operator(operator):
         factors = factorise(operator.astype(dtype))
         if factors is None:
             raise fault
@@ -184,7 +183,9 @@ def _inverse(operator: Any, dtype: Any) -> Apply:
     checked = as_operator(lambda vector: _product(operator, vector), operator.shape[0], dtype)
 
     def solve(vector: Array) -> Array:
-        solution, failed = gcrotmk(checked, vector, rtol=_INVERSE[0], maxiter=_INVERSE[1])
+        solution, failed = scipy.sparse.linalg.gcrotmk(
+            checked, vector, rtol=_INVERSE[0], maxiter=_INVERSE[1]
+        )
         if failed:
             raise fault
         return np.asarray(solution)

@@ -3,9 +3,8 @@
 from typing import Any
 
 import numpy as np
-import scipy.sparse
 
-from .convert import NotNumbers, as_matrix, first_entry, in_base_units, unit_of
+from .convert import NotNumbers, as_matrix, first_entry, in_base_units, is_sparse, unit_of
 from .eigen import Unsolvable
 from .problem import Coefficients, Form
 from .ready import is_ready, one_point
@@ -22,7 +21,7 @@ def interpret(output: Any, polynomial: bool) -> tuple[Form, list[Any]]:
         return _coefficients(output)
     if is_ready(output):
         terms = [_numeric(term) for term in output]
-        if terms[0].ndim != terms[1].ndim and not any(map(scipy.sparse.issparse, terms)):
+        if terms[0].ndim != terms[1].ndim and not any(map(is_sparse, terms)):
             values, shapes = one_point(*terms)
             return Form("shapes", len(shapes), 2, _units(output[0])), [values, shapes]
     if isinstance(output, tuple) and len(output) == 2 and output[1] is None:

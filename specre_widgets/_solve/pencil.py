@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import scipy.linalg
+import scipy
 
 from .._types import Array, Mask
 from .eigen import ABSENT, Eigen, adjoint, by_kind, real_where_possible

@@ -94,6 +94,7 @@ class Schedule:
 
     def run(self, points: Index) -> None:
         self._origin = int(points[0])
+        self.solver.load()
         if self.executor is not None:
             with blas_threads(1):
                 self._spread(points, self.executor, _worker_count(self.executor))

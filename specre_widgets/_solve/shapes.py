@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
+import scipy
 
 from .._errors import SourceError, format_number
 from .._types import Array, Complex, Index
@@ -107,7 +107,7 @@ def _same_slots(old: Complex, new: Complex, scale: float, alpha: complex) -> Ind
     cost = abs(old[:, None] - new) / (scale or 1)
     cost[np.isnan(old)] = 0
     cost = np.nan_to_num(cost, nan=1e6)
-    rows, slots = linear_sum_assignment(cost)
+    rows, slots = scipy.optimize.linear_sum_assignment(cost)
     if cost[rows, slots].max() > _CHANGED:
         raise SourceError(
             f"The source gives other eigenvalues at alpha = {format_number(alpha)} than it did "

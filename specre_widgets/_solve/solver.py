@@ -1,11 +1,12 @@
 """Choose the algorithm for a batch of problems, and name the alpha at which one fails."""
 
+import importlib
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
-import scipy.sparse
+import scipy
 
 from .._errors import SourceError
 from .._types import Array, Mask
@@ -56,6 +57,11 @@ class Solver:
     def iterative(self) -> bool:
         return self.target is not None and self.form.count > max(_SMALL, 4 * self.window)
 
+    def load(self) -> None:
+        """Load SciPy's BLAS if it will be needed, so that its threads can be limited first."""
+        if self.iterative or self.form.kind in ("pair", "polynomial"):
+            importlib.import_module("scipy.linalg")
+
     def __call__(self, batch: Batch) -> Eigen:
         return self.report(batch, symmetry=False).found
 
@@ -80,14 +86,17 @@ class Solver:
         return report
 
     def _report(self, batch: Batch, symmetry: bool) -> Report:
+        known, plain = Symmetry.NONE, self.form.kind == "matrix" and not self.iterative
         if self.form.solved:
             found, doubt = self._ready(batch.problems), np.zeros(len(batch.alpha), bool)
         else:
             batch = batch if self.iterative else Batch(batch.alpha, np.asarray(batch.problems))
-            found, doubt = self._named(batch)
+            with np.errstate(invalid="ignore"):
+                if plain and is_hermitian(batch.problems[:, 0]).all():
+                    known = Symmetry.HERMITIAN
+            found, doubt = self._named(batch, known == Symmetry.HERMITIAN)
         found = self._widened(found)
-        known = Symmetry.NONE
-        if symmetry or self.vectors:
+        if (symmetry or self.vectors) and not plain:
             known = symmetry_of(self.form, batch.problems, found)
         if not self.vectors:
             return Report(Eigen(found.values, None), doubt, known)
@@ -126,11 +135,11 @@ class Solver:
             found.vectors.swapaxes(1, 2)[used] = np.concatenate([x[1].T for x in problems])
         return found if self.target is None else keep_nearest(found, self.target, self.window)
 
-    def _named(self, batch: Batch) -> tuple[Eigen, Mask]:
+    def _named(self, batch: Batch, hermitian: bool = False) -> tuple[Eigen, Mask]:
         try:
             if self.iterative:
                 return _joined([self._near_target(list(terms)) for terms in batch.problems])
-            return self._in_full(batch.problems)
+            return self._in_full(batch.problems, hermitian)
         except (Unsolvable, np.linalg.LinAlgError) as error:
             if len(batch.alpha) > 1:  # one at a time, to find which it was
                 singles = (slice(point, point + 1) for point in range(len(batch.alpha)))
@@ -140,11 +149,12 @@ class Solver:
             fault = Unsolvable(f"LAPACK failed ({error})", "Look for entries of extreme size.")
             raise fault.at(batch.alpha[0]) from error
 
-    def _in_full(self, stack: Array) -> tuple[Eigen, Mask]:
+    def _in_full(self, stack: Array, hermitian: bool = False) -> tuple[Eigen, Mask]:
         if not np.isfinite(stack).all():
             self.check_finite(stack[np.isfinite(stack).all((1, 2, 3)).argmin()])
         if self.form.kind == "matrix":
-            found = real_where_possible(stack[:, 0], partial(solve_standard, vectors=self.vectors))
+            standard = partial(solve_standard, vectors=self.vectors, all_hermitian=hermitian)
+            found = real_where_possible(stack[:, 0], standard)
             doubt = np.zeros(len(stack), bool)
         else:
             solve = solve_pair if self.form.kind == "pair" else solve_polynomial

@@ -7,7 +7,6 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import scipy.sparse
 
 from .._errors import InputError, SourceError
 from .._limits import Limits, as_limits, check_limit, within_memory
@@ -24,6 +23,7 @@ from .choose import (
     refuse_window,
     window_size,
 )
+from .convert import is_sparse
 from .eigen import COMPLEX_BYTES, Eigen
 from .function import FunctionReader, call, interpret_at
 from .job import Job
@@ -226,7 +226,7 @@ def _prepare(
             form, terms = Form("shapes", size, 2), [terms[0], np.empty((size, 0))]
         if form.kind == "shapes":
             check_shapes(limits, max(len(terms[0]), 1), form.size)
-        sparse = any(map(scipy.sparse.issparse, terms))
+        sparse = any(map(is_sparse, terms))
         solver = choose_solver(form, sparse, modes, vectors, target, margin, limits)
         check_spectrum(limits, len(alpha), solver.width or len(terms[0]), solver.vector_size)
         real = alpha.dtype.kind != "c"

@@ -11,7 +11,7 @@ _ROUNDING = 16 * EPS
 """Times the root of n: how far from Hermitian a product such as Q D Q* can come out."""
 
 
-def solve_standard(a: Array, vectors: bool) -> Eigen:
+def solve_standard(a: Array, vectors: bool, all_hermitian: bool = False) -> Eigen:
     """Hermitian matrices get exactly real eigenvalues and orthogonal eigenvectors."""
 
     def solve(hermitian: bool, at: Any) -> Eigen:
@@ -21,7 +21,7 @@ def solve_standard(a: Array, vectors: bool) -> Eigen:
         values = np.linalg.eigvalsh(a[at]) if hermitian else np.linalg.eigvals(a[at])
         return Eigen(np.asarray(values, complex), None)
 
-    return by_kind(is_hermitian(a), solve)
+    return solve(True, slice(None)) if all_hermitian else by_kind(is_hermitian(a), solve)
 
 
 def is_hermitian(a: Array) -> Mask:

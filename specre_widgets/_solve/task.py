@@ -35,12 +35,14 @@ def solve_in_worker(
     solver: Solver, points: Index, batch: Batch, digest: bool, spent: float
 ) -> Chunk:
     """As ``solve_batch``, beside other workers."""
+    solver.load()
     with blas_threads(1):
         return solve_batch(solver, points, batch, digest, spent)
 
 
 def read_in_worker(solver: Solver, points: Index, alpha: Array, digest: bool, sent: bytes) -> Chunk:
     """Call the user's function too. A worker may have threads; the function never sees two."""
+    solver.load()
     with blas_threads(1):
         with _one_caller:
             reader = unpack(sent)

@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
-import scipy.sparse
+import scipy
 
 from .._types import Complex, Real
 from .arnoldi import as_operator, largest

@@ -8,7 +8,7 @@ stay as accurate as the matrix. For a group of one, that is Boyd's test.
 """
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from .._types import Complex, Mask
 
@@ -62,6 +62,6 @@ def maybe_shared(fine: Complex, coarse: Complex, tolerance: float) -> Mask:
 
 def _nearest(values: Complex, to: Complex) -> Complex:
     """For each of ``to``, the nearest of ``values`` in order, padded with NaN."""
-    tree = KDTree(np.column_stack([values.real, values.imag]))
+    tree = scipy.spatial.KDTree(np.column_stack([values.real, values.imag]))
     index = tree.query(np.column_stack([to.real, to.imag]), _LARGEST_GROUP + 1)[1]
     return np.asarray(np.append(values, np.nan)[index])

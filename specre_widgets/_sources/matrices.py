@@ -4,9 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-import scipy.sparse
-from scipy.sparse.csgraph import connected_components
-from scipy.sparse.linalg import splu
+import scipy
 
 from .._errors import SourceError
 from .._types import Complex
@@ -46,7 +44,7 @@ def log_determinant(matrix: Any) -> complex:
         sign, size = np.linalg.slogdet(matrix)
         return complex(size, np.angle(sign))
     try:
-        factors = splu(matrix)
+        factors = scipy.sparse.linalg.splu(matrix)
     except RuntimeError:  # exactly singular
         return complex(-np.inf)
     swaps = _transpositions(factors.perm_r) + _transpositions(factors.perm_c)
@@ -57,7 +55,7 @@ def log_determinant(matrix: Any) -> complex:
 def _transpositions(permutation: Any) -> int:
     n = len(permutation)
     graph = scipy.sparse.csr_array((np.ones(n), permutation, np.arange(n + 1, dtype=np.int32)))
-    return int(n - connected_components(graph)[0])
+    return int(n - scipy.sparse.csgraph.connected_components(graph)[0])
 
 
 def scrambled(matrix: Any) -> Any:
@@ -88,6 +86,8 @@ def null_vectors(matrix: Any, count: int) -> Complex:
 def _iterated(matrix: Any, count: int, scale: float) -> Complex:
     """A basis that holds the null vectors, by one step of inverse iteration with T^H T."""
     size = matrix.shape[0]
-    factors: Any = splu((matrix + _NUDGE * scale * scipy.sparse.eye_array(size)).tocsc())
+    factors: Any = scipy.sparse.linalg.splu(
+        (matrix + _NUDGE * scale * scipy.sparse.eye_array(size)).tocsc()
+    )
     start = np.random.default_rng(0).normal(size=(size, count)) + 0j
     return np.asarray(np.linalg.qr(factors.solve(np.linalg.qr(factors.solve(start, "H"))[0]))[0])

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy.linalg import hankel
+import scipy
 
 from .._types import Complex, Real
 from .contour import SHORTEST, Box, Contours, Edge, Logarithm
@@ -233,7 +233,8 @@ class _Search:
 def _guesses(sums: Complex, tolerance: float) -> tuple[Complex, list[float]] | None:
     """Points with these power sums, and their weights; None if there are too many to tell."""
     first, shifted = (
-        hankel(sums[k:][: _CAPACITY + 1], sums[k + _CAPACITY :][: _CAPACITY + 1]) for k in (0, 1)
+        scipy.linalg.hankel(sums[k:][: _CAPACITY + 1], sums[k + _CAPACITY :][: _CAPACITY + 1])
+        for k in (0, 1)
     )
     left, singular, right = np.linalg.svd(first)
     rank = int((singular > tolerance).sum())

@@ -1,7 +1,7 @@
 """Large problems, as ratios within one run: ``python -m tests.benchmarks.large``.
 
-Prints the tables of docs/large-problems.md, and exits with 1 if a target is missed. It takes some
-minutes; run it on a quiet machine.
+Prints the tables on large problems, and exits with 1 if a target is missed. It takes some minutes;
+run it on a quiet machine. What a reduced basis saves is in ``tests.benchmarks.reduced``.
 """
 
 import argparse
@@ -10,53 +10,18 @@ import sys
 import time
 
 import numpy as np
-import scipy.sparse
 from scipy.sparse.linalg import eigs
 from threadpoolctl import threadpool_limits
 
 import specre_widgets as sw
 from specre_widgets._solve import solve
 from specre_widgets._solve.cores import can_hold_blas
+from tests.solve.large_problems import crystal, duct
 
 from .table import print_table
 from .truth import random_pencil
 
 MODES = 20
-
-
-def second_difference(n, length):
-    """With fixed ends; and the points, as fractions of the length."""
-    matrix = scipy.sparse.diags_array([1.0, -2.0, 1.0], offsets=[-1, 0, 1], shape=(n, n))
-    return matrix * ((n + 1) / length) ** 2, np.arange(1, n + 1) / (n + 1)
-
-
-def duct(rows, columns):
-    """Heat carried down a cold duct by a skewed flow U: ``omega = alpha U + i laplacian``.
-
-    The operator is not normal, and its modes change places as alpha grows.
-    """
-    (across, y), (along, z) = second_difference(rows, 1), second_difference(columns, 1.7)
-    laplacian = scipy.sparse.kronsum(along, across, format="csc")
-    speed = np.outer(16 * y * (1 - y) * (1 + y / 3), z * (1 - z) * (1 + z / 5)).ravel()
-    flow = scipy.sparse.diags_array(speed, format="csc")
-    return lambda alpha: alpha * flow + 1j * laplacian, (0, 150)
-
-
-def crystal(rows, columns):
-    """Bloch waves in a strip with a periodic potential: Hermitian, with crossings and gaps."""
-    across, y = second_difference(rows, 1)
-    x = np.arange(columns) / columns
-    step = scipy.sparse.eye_array(columns, k=1) + scipy.sparse.eye_array(columns, k=1 - columns)
-    step = scipy.sparse.kron(scipy.sparse.eye_array(rows), step * (columns / 1.7) ** 2, "csc")
-    potential = 30 * np.outer(np.sin(np.pi * y), np.cos(2 * np.pi * x)).ravel()
-    still = scipy.sparse.diags_array(potential + 2 * (columns / 1.7) ** 2, format="csc")
-    still -= scipy.sparse.kron(across, scipy.sparse.eye_array(columns), "csc")
-
-    def source(alpha):
-        phase = np.exp(1j * alpha / columns)
-        return still - phase * step - step.T / phase
-
-    return source, (0.1, 3)
 
 
 def timed(job):

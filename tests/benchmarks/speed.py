@@ -1,16 +1,23 @@
 """Speed and memory, as ratios within one run: ``python -m tests.benchmarks.speed``.
 
-Prints the table of docs/benchmarks.md, and exits with 1 if a target is missed. Every time is the
-least of several, taken in turn with the time it is compared to. Run it on a quiet machine.
+Prints the table of docs/benchmarks.md, and exits with 1 if a target is missed. Each job is timed in
+turn with the one it is compared to, and the median and the range of those ratios are given. "Cores
+busy" is CPU time over time on the clock. Run it on a quiet machine.
+
+The row for two bare threads says what the machine allows: 0.5 on two real cores, and much more on
+two virtual ones that share a core. No sort of a function can be faster than that row.
 """
 
 import argparse
 import itertools
+import os
 import platform
 import subprocess
 import sys
 import time
 import tracemalloc
+from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
 from functools import cache
 from pathlib import Path
@@ -33,12 +40,13 @@ class Row(NamedTuple):
     job: str
     rival: str
     rival_job: str
-    target: float
+    target: float | None
 
 
 ROWS = {
     "grid": [
-        Row("`sort` of a function, 101 × 101", "function", "`eigvals`", "eigvals", 1.0),
+        Row("`sort` of a function, 101 × 101", "function", "`eigvals`", "eigvals", 0.7),
+        Row("bare `eigvals` on two threads", "threads", "`eigvals`", "eigvals", None),
         Row("`sort` of the ready samples", "samples", "`eigvals`", "eigvals", 0.2),
         Row("`resort` with a new start", "drag", "`eigvals`", "eigvals", 0.02),
     ],
@@ -46,9 +54,10 @@ ROWS = {
         Row("`sort` of a stack, 5,000 points", "stack", "eigenshuffle", "shuffle", 0.4),
         Row("`sort` of a function, 200,000 points", "long", "20,000 points", "short", 13),
     ],
+    "import": [Row("`import specre_widgets`", "package", "`import numpy`", "numpy", 4)],
     "blocks": [
         Row("100 × 100 in four blocks, function", "blocks", "eigenshuffle", "shuffle-h", 4),
-        Row("100 × 100 in four blocks, stack", "blocks-stack", "eigenshuffle", "shuffle-h", 1.5),
+        Row("100 × 100 in four blocks, stack", "blocks-stack", "eigenshuffle", "shuffle-h", 1.0),
     ],
 }
 DRAGS = 10  # starts in one timing of "drag"
@@ -63,6 +72,11 @@ def hidden_blocks(rng):
     return Pencil(*(term + term.conj().T for term in terms))
 
 
+def on_two_threads(stack):
+    with ThreadPoolExecutor(2) as pool:
+        return list(pool.map(np.linalg.eigvals, np.array_split(stack, 20)))
+
+
 @cache
 def jobs(group, seed):
     """The jobs of a group by name, with their input made ready."""
@@ -74,9 +88,15 @@ def jobs(group, seed):
         result, starts = sw.sort(samples, alpha), rng.choice(alpha.ravel(), DRAGS)
         return {
             "eigvals": lambda: np.linalg.eigvals(stack),
+            "threads": lambda: on_two_threads(stack),
             "function": lambda: sw.sort(pencil, alpha).values,
             "samples": lambda: sw.sort(samples, alpha).values,
             "drag": lambda: [result.resort(start=start).values.shape for start in starts],
+        }
+    if group == "import":
+        return {
+            name: lambda module=module: subprocess.run([sys.executable, "-c", f"import {module}"])
+            for name, module in (("package", "specre_widgets"), ("numpy", "numpy"))
         }
     if group == "path":
         alpha = np.linspace(-1, 1, 5000)
@@ -96,18 +116,24 @@ def jobs(group, seed):
     }
 
 
-def seconds(group, name, seed, clock):
-    job, clock = jobs(group, int(seed))[name], getattr(time, clock)
+def clocks():
+    """Seconds on the clock, and of all cores together."""
+    children = os.times().children_user + os.times().children_system
+    return np.array([time.perf_counter(), time.process_time() + children])
+
+
+def seconds(group, name, seed):
+    job = jobs(group, int(seed))[name]
     with nullcontext() if group == "path" else threadpool_limits(1):
-        begun = clock()
+        begun = clocks()
         job()
-        return (clock() - begun) / (DRAGS if name == "drag" else 1)
+        return (clocks() - begun) / (DRAGS if name == "drag" else 1)
 
 
 def serve():
     """Time the jobs that another process names, one on each line."""
     for line in sys.stdin:
-        print(seconds(*line.split()), flush=True)
+        print(*seconds(*line.split()), flush=True)
 
 
 def other_version(folder):
@@ -125,17 +151,16 @@ def other_version(folder):
     )
 
 
-def best_times(group, arguments, other):
+def all_times(group, arguments, other):
     """Ours and the other version's. Taking turns lets a slow spell of the machine hit them all."""
-    ours, theirs = {}, {}
-    clock = "process_time" if arguments.cpu else "perf_counter"
+    ours, theirs = defaultdict(list), defaultdict(list)
     for repeat, name in itertools.product(range(arguments.repeats), jobs(group, arguments.seed)):
-        if name in ("long", "short") and repeat >= 2:
+        if name in ("long", "short") and repeat >= 3:
             continue
-        ours[name] = min(seconds(group, name, arguments.seed, clock), ours.get(name, np.inf))
-        if other and name in [row.job for row in ROWS[group]]:
-            print(group, name, arguments.seed, clock, file=other.stdin, flush=True)
-            theirs[name] = min(float(other.stdout.readline()), theirs.get(name, np.inf))
+        ours[name].append(seconds(group, name, arguments.seed))
+        if other and name in [row.job for row in ROWS[group] if row.target]:
+            print(group, name, arguments.seed, file=other.stdin, flush=True)
+            theirs[name].append([float(word) for word in other.stdout.readline().split()])
     return ours, theirs
 
 
@@ -149,10 +174,18 @@ def peak_memory(job):
         tracemalloc.stop()
 
 
-def _line(work, cost, rival, base, target, unit=(1e3, "{:,.1f} ms")):
-    cost_text, base_text = (unit[1].format(unit[0] * amount) for amount in (cost, base))
-    met = "yes" if cost <= target * base else "**no**"
-    return [work, cost_text, f"{rival}, {base_text}", f"{cost / base:.3g}", target, met]
+def _line(work, costs, rival, bases, target, busy="", unit=(1e3, "{:,.1f} ms")):
+    cost_text, base_text = (unit[1].format(unit[0] * np.median(runs)) for runs in (costs, bases))
+    least, ratio, most = np.quantile(np.divide(costs, bases), [0, 0.5, 1])
+    verdict = ["", ""] if target is None else [target, "yes" if ratio <= target else "**no**"]
+    spread = f"{least:.3g} to {most:.3g}"
+    return [work, cost_text, f"{rival}, {base_text}", f"{ratio:.3g}", spread, busy, *verdict]
+
+
+def _timed_line(work, runs, rival, rival_runs, target, cpu):
+    runs, rival_runs = np.transpose(runs), np.transpose(rival_runs)
+    busy = f"{np.median(runs[1] / runs[0]):.1f}"
+    return _line(work, runs[int(cpu)], rival, rival_runs[int(cpu)], target, busy)
 
 
 def main():
@@ -161,7 +194,7 @@ def main():
 
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--repeats", type=int, default=9)
     parser.add_argument("--only", nargs="+", choices=ROWS, default=ROWS)
     parser.add_argument("--against", type=Path, metavar="DIR", help="time this checkout as well")
     parser.add_argument("--cpu", action="store_true", help="CPU time, for a machine that is busy")
@@ -171,30 +204,30 @@ def main():
     lines, versions = [], []
     with other_version(arguments.against) if arguments.against else nullcontext() as other:
         for group in arguments.only:
-            ours, theirs = best_times(group, arguments, other)
+            ours, theirs = all_times(group, arguments, other)
             for work, job, rival, rival_job, target in ROWS[group]:
-                lines.append(_line(work, ours[job], rival, ours[rival_job], target))
-                if other:
-                    versions.append(_line(work, ours[job], "the other", theirs[job], 1))
+                cpu = arguments.cpu
+                lines.append(_timed_line(work, ours[job], rival, ours[rival_job], target, cpu))
+                if job in theirs and group != "import":
+                    versions.append(_timed_line(work, ours[job], "the other", theirs[job], 1, cpu))
             if group == "path":
                 long, short = (
-                    peak_memory(jobs(group, arguments.seed)[k]) for k in ("long", "short")
+                    [peak_memory(jobs(group, arguments.seed)[k])] for k in ("long", "short")
                 )
-                lines.append(
-                    _line("its peak memory", long, "20,000 points", short, 12, (1e-6, "{:.0f} MB"))
-                )
+                unit = 1e-6, "{:.0f} MB"
+                lines.append(_line("its peak memory", long, "20,000 points", short, 12, "", unit))
     print(
         f"Seed {arguments.seed}; {core_count()} cores ({platform.machine()}), "
         f"Python {platform.python_version()}, NumPy {np.__version__}:\n"
     )
     if not can_hold_blas():
         print("This BLAS cannot be held to one thread.\n")
-    header = ["work", "cost", "against", "ratio", "at most", "met"]
+    header = ["work", "cost", "against", "median ratio", "range", "cores busy", "at most", "met"]
     print_table(header, lines)
     if versions:
         print("\nBeside the other version:\n")
         print_table(header, versions)
-    return int(any(line[-1] != "yes" for line in lines + versions))
+    return int(any(line[-1] == "**no**" for line in lines + versions))
 
 
 if __name__ == "__main__":

@@ -121,7 +121,7 @@ def test_failure_to_converge_is_retried_then_solved_in_full_or_reported(monkeypa
         bases.append(ncv)
         raise ArpackNoConvergence("no convergence", [], [])
 
-    monkeypatch.setattr(arnoldi, "eigs", stubborn)
+    monkeypatch.setattr(scipy.sparse.linalg, "eigs", stubborn)
     small, truth = chain(150)
     assert mismatch(near(lambda alpha: small, 0).values[0], truth[:8]) < 1e-13
     assert bases[0] < bases[1]
@@ -198,7 +198,7 @@ def test_superlus_32_bit_counts(monkeypatch):
         panels.append(panel_size)
         raise MemoryError
 
-    monkeypatch.setattr(factor, "splu", exhausted)
+    monkeypatch.setattr(scipy.sparse.linalg, "splu", exhausted)
     monkeypatch.setattr(factor, "_PANEL_BYTES", 3 * 8 * N)
     with pytest.raises(SourceError, match=r"2,500 rows.*coarser"):
         near(lambda alpha: chain(N)[0], 0)

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import scipy.sparse
+import scipy
 
 from ..._types import Array, Complex, Real
 from ..eigen import COMPLEX_BYTES, Unsolvable, adjoint

@@ -9,8 +9,7 @@ entries are checked. A matrix that is no such combination is projected as it is.
 from typing import Any, NamedTuple
 
 import numpy as np
-import scipy.linalg
-import scipy.sparse
+import scipy
 
 from ..._types import Array, Index, Real
 from ..eigen import EPS

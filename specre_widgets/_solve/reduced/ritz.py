@@ -9,11 +9,11 @@ Both norms are measured along `SKETCH` random directions (Smetana, Zahm and Pate
 come first in the projection, so that each small matrix has a border from which the norms follow.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
-import scipy.linalg
-from scipy.special import comb
+import scipy
 
 from ..._types import Array, Complex, Mask, Real
 from ..eigen import EPS, adjoint
@@ -105,7 +105,7 @@ def _by_inversion(core: Array, shift: complex, unit: float) -> tuple[Array, Arra
     n, degree = core.shape[1], len(core) - 1
     centre: Any = shift if shift.imag else shift.real
     taylor = [
-        unit**j * sum(comb(k, j) * centre ** (k - j) * core[k] for k in range(j, degree + 1))
+        unit**j * sum(math.comb(k, j) * centre ** (k - j) * core[k] for k in range(j, degree + 1))
         for j in range(degree + 1)
     ]
     inverse = np.linalg.inv(taylor[0])

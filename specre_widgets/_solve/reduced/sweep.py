@@ -57,6 +57,7 @@ class Sweep:
 
     def run(self) -> None:
         self._tell()
+        self.job.solver.load()
         try:
             if not self.reduction.abandoned:
                 with blas_threads(1):
