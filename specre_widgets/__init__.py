@@ -8,7 +8,7 @@ from ._analyse.doubts import Doubt
 from ._analyse.records import Crossing, Cusp, Cut, DoubleRoot
 from ._answers import Pinch, Threshold, TrackPoint
 from ._errors import InputError, LimitError, NotAnalyticWarning, SourceError
-from ._grid import grid
+from ._grid import grid, interval
 from ._limits import Limits
 from ._modemap import ModeMap
 from ._solve import polynomial
@@ -43,6 +43,7 @@ __all__ = [
     "examples",
     "explore",
     "grid",
+    "interval",
     "load",
     "nonlinear",
     "polynomial",

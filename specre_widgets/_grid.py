@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +14,8 @@ from numpy.typing import ArrayLike
 from ._errors import InputError, format_number
 from ._limits import Limits, as_limits, check_limit
 from ._types import Array, Complex, Mask, Real
+
+_LEAST_ULPS = 1000  # between the ends of an interval, so that its first points all differ
 
 
 def grid(re: Sequence[float], im: Sequence[float], *, limits: Limits | None = None) -> Complex:
@@ -65,9 +69,101 @@ def _spaced(first: float, last: float, count: int) -> Real:
     return points
 
 
+@dataclass(frozen=True, repr=False)
+class Interval:
+    """A range of real alpha, on which `sort` chooses the points. Made by `interval`."""
+
+    low: float
+    high: float
+    log: bool = False
+
+    def share(self, alpha: Real) -> Real:
+        """How far along each alpha is, from 0 to 1."""
+        if self.log:
+            return np.asarray(np.log(alpha / self.low) / np.log(self.high / self.low))
+        return (alpha - self.low) / (self.high - self.low)
+
+    def angle(self, alpha: Real) -> Real:
+        """From 0 to π. Even steps in it give Chebyshev points."""
+        from_high = replace(self, low=self.high, high=self.low).share(alpha)
+        return np.asarray(2 * np.arctan2(*np.sqrt(np.abs([self.share(alpha), from_high]))))
+
+    def at_angle(self, angle: Real) -> Real:
+        """Each half is measured from its own end, which is then met exactly."""
+        lower = angle < np.pi / 2
+        near, far = np.where(lower, self.low, self.high), np.where(lower, self.high, self.low)
+        share = np.where(angle == np.pi / 2, 0.5, np.sin(np.minimum(angle, np.pi - angle) / 2) ** 2)
+        return near * (far / near) ** share if self.log else near + (far - near) * share
+
+    def __repr__(self) -> str:
+        return f"sw.interval({self.low!r}, {self.high!r}{', log=True' * self.log})"
+
+
+def interval(low: float, high: float, *, log: bool = False) -> Interval:
+    """A range of real alpha, on which `sort` chooses its own points.
+
+    The sort begins with 17 points, and adds more until `ModeMap.error_at` is within its
+    ``tolerance`` all over the range. ``result.alpha`` holds them, in rising order. A feature that
+    is narrower than a tenth of the range, and leaves no trace at those 17 points, can pass unseen.
+
+    A pole, a jump, a kink, noise above the tolerance and a stretch on which the source fails each
+    get a ``RuntimeWarning`` that says where. Such a stretch becomes a break, a NaN in
+    ``result.alpha``. The place at which a mode begins or ends is found to 1e-4 of the range. No
+    more than 2,000 points are chosen. After an interrupt, the result holds those solved until then.
+
+    Parameters
+    ----------
+    low, high : float
+        The ends, both included.
+    log : bool
+        Space the points in log |alpha|, for a range over several decades.
+
+    Returns
+    -------
+    Interval
+        To be given as `alpha`, with a source that is a function.
+
+    Examples
+    --------
+    >>> result = sw.sort(lambda a: [[0, 1], [a, 0]], sw.interval(-1, 4), rank="real")
+    >>> np.sort(result.at(2.25).real).round(8)
+    array([-1.5,  1.5])
+    """
+    call = f"interval({low!r}, {high!r})"
+    ends = [_real(low), _real(high)]
+    if not np.isfinite(ends[1] - ends[0]):
+        raise InputError(
+            f"{call} needs two finite, real ends, as in sw.interval(0, 3). For a path in the "
+            "complex plane, give its points, or a source that maps a real parameter onto it."
+        )
+    if ends[0] > ends[1]:
+        raise InputError(
+            f"{call} is empty, since its low end is above its high end. Exchange them; "
+            f"start={low!r} then ranks the modes at the high end."
+        )
+    if ends[1] - ends[0] <= _LEAST_ULPS * np.spacing(np.abs(ends).max()):
+        raise InputError(f"{call} is empty: its ends are equal, or nearly. Give ends that differ.")
+    if not isinstance(log, bool | np.bool_):
+        raise InputError(f"log={log!r} is neither True nor False. Write log=True, or leave it out.")
+    if log and ends[0] <= 0 <= ends[1]:
+        raise InputError(
+            f"{call} holds zero, which has no logarithm. Give two ends of one sign, such as "
+            "sw.interval(1e-3, 1e4, log=True), or leave out `log`."
+        )
+    return Interval(ends[0], ends[1], bool(log))
+
+
+def _real(number: Any) -> float:
+    """NaN for anything but one real number."""
+    is_real = np.isscalar(number) or getattr(number, "shape", None) == ()
+    return float(number) if is_real and np.asarray(number).dtype.kind in "iuf" else np.nan
+
+
 def as_alpha(alpha: ArrayLike, limits: Limits) -> Array:
     """A checked, read-only copy of the user's points: float if they are given as real."""
     cure = "Pass a 1-D array for a path, or a 2-D one such as sw.grid(...) for a grid."
+    if isinstance(alpha, Interval):
+        raise InputError(f"Only sort and explore can choose points on {alpha!r}. {cure}")
     try:
         points = np.asarray(alpha)
     except ValueError:

@@ -10,12 +10,13 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
+import scipy
 
+from ._local.noise import last_digits
 from ._match.links import follow
 from ._match.matching import Links, Matching, Reason
 from ._match.nearest import assign
-from ._match.noise import measure
+from ._match.noise import Scales, measure
 from ._match.robust import Matcher
 from ._solve.eigen import Eigen
 from ._solve.report import Report
@@ -90,10 +91,12 @@ class Copies:
         """With ``distinct`` the copies of a value have orthogonal shapes, and else the same one."""
         given, sampler = self.given, self.given.sampler
         values = self.values.reshape(*given.alpha.shape, -1)
+        # The last digit of rounded values does not show in their copies.
+        errors = np.abs(last_digits(given)) / 2 + (0 if given.errors is None else given.errors)
         return replace(
             given,
             values=values,
-            errors=None if given.errors is None else np.tile(given.errors, self.count),
+            errors=np.tile(errors, self.count) if errors.any() else None,
             probe=None if sampler is None else _Probe(self, sampler, distinct),
             shapes=None if given.vector_size is None else _Shapes(self, values, distinct),
             orthonormal=given.orthonormal and distinct,
@@ -174,11 +177,8 @@ class PeriodicMatcher:
         known: Matching | None,
     ) -> None:
         self._copies = copies = Copies.unbroken(spectrum, period)
-        ladder, given = copies.spectrum(distinct=True), measure(spectrum)
-        # The last digit of rounded values does not show in their copies.
-        noise = max(given.floor, given.share * given.size)
-        scales = measure(ladder)
-        scales = replace(scales, floor=max(scales.floor, noise))
+        ladder = copies.spectrum(distinct=True)
+        scales = as_coarse(measure(ladder), measure(spectrum))
 
         def middle(matching: Matching) -> Mask:
             exists = ~np.isnan(_on_grid(spectrum))
@@ -191,6 +191,11 @@ class PeriodicMatcher:
 
     def matching(self, gap: float | None = None, by_shape: bool = False) -> Matching:
         return self._copies.folded(self._matcher.matching(gap, by_shape))
+
+
+def as_coarse(scales: Scales, given: Scales) -> Scales:
+    """The scales of copies, with the rounding of the values that they were made from."""
+    return replace(scales, floor=max(scales.floor, given.floor, given.share * given.size))
 
 
 def _on_grid(spectrum: Spectrum) -> Complex:
@@ -228,7 +233,7 @@ def _one_to_one(to: Index, middle: Index) -> Index:
         if to[slot] >= 0:
             votes[slot % n, to[slot]] += weight[slot]
             voter[slot % n, to[slot]] = slot
-    return np.asarray(voter[linear_sum_assignment(votes, maximize=True)])
+    return np.asarray(voter[scipy.optimize.linear_sum_assignment(votes, maximize=True)])
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,5 @@
 """Natural slips in a call of `sort`, and their cures."""
 
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from numbers import Integral
@@ -9,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ._errors import InputError, LimitError
+from ._solve.notices import warn
 from ._types import Array
 
 
@@ -28,12 +28,11 @@ def warn_of_bare_tuple(alpha: Any, points: Array) -> None:
     if count and np.isclose(count[0] - high, high - low, atol=0):  # three even points are meant
         return
     number = count[0] if count and isinstance(count[0], Integral) and int(count[0]) > 2 else 101
-    warnings.warn(
+    warn(
         f"alpha={alpha!r} is taken as {len(alpha)} points. For a range, write "
         f"sw.interval({low}, {high}), which chooses its own points, or "
         f"numpy.linspace({low}, {high}, {number}). If these points are "
-        "meant, give them as a list.",
-        stacklevel=4,
+        "meant, give them as a list."
     )
 
 

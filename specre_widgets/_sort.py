@@ -11,10 +11,11 @@ from typing import Any, NoReturn
 
 from numpy.typing import ArrayLike
 
+from ._adapt import sort_interval
 from ._errors import InputError
-from ._grid import as_alpha
+from ._grid import Interval, as_alpha
 from ._labels import Labels, check_labels
-from ._limits import Limits, as_limits
+from ._limits import Limits, as_limits, within_memory
 from ._modemap import ModeMap
 from ._options import Join, Options, Rank, refuse_unknown
 from ._slips import check_arguments, explaining, warn_of_bare_tuple
@@ -26,7 +27,7 @@ from ._surface import Surface
 
 def sort(
     source: Callable[..., Any] | ArrayLike | PathLike[str],
-    alpha: ArrayLike | None = None,
+    alpha: ArrayLike | Interval | None = None,
     *,
     start: complex | None = None,
     stencil: str = "T",
@@ -61,9 +62,9 @@ def sort(
         samples of shape ``alpha.shape + (n,)``, in any order at each point; ``(values, shapes)``
         with shapes of shape ``alpha.shape + (size, n)``; a stack of matrices of shape
         ``alpha.shape + (n, n)``; or a file, an xarray DataArray or a pandas DataFrame.
-    alpha : array, shape (points,) or (rows, columns)
-        A path, real or complex, or a structured grid. NaN marks a break. It may be left out where
-        the source has its own.
+    alpha : array of shape (points,) or (rows, columns), or `interval`
+        A path, real or complex, or a structured grid. NaN marks a break. On an `interval` the
+        points are chosen here. It may be left out where the source has its own.
     start : complex, optional
         Where the modes are ranked; the first point by default. It moves to the nearest point at
         which the followed modes do not meet.
@@ -100,8 +101,10 @@ def sort(
         Text for plots, tables and files: ``"alpha"`` and ``"omega"`` name the axes, ``"modes"``
         lists the names of the modes, and ``"ticks"`` maps values of alpha to names.
     tolerance : float, optional
-        The error that is accepted, in units of ω, in return for fewer solves. With large matrices
-        it allows a reduced basis; without it, every given point is solved in full.
+        The error that is accepted, in units of ω, in return for fewer solves. On an `interval`
+        it is that of `ModeMap.at`, and by default 1e-6 of the range over which the modes move.
+        With given points and large matrices it allows a reduced basis; without it, every given
+        point is solved in full.
     vectors : bool
         Carry the eigenvectors along.
     target : complex, optional
@@ -147,6 +150,7 @@ def sort(
     return ModeMap(sorting_for(source, alpha, **{name: arguments[name] for name in OPTIONS}))
 
 
+@within_memory()
 def sorting_for(source: Any, alpha: Any, *, analytic: bool = True, **given: Any) -> Sorting:
     """The work of `sort`, with any of its options. Two real parameters are not ``analytic``."""
     check_arguments(source, alpha)
@@ -162,7 +166,7 @@ def sorting_for(source: Any, alpha: Any, *, analytic: bool = True, **given: Any)
         )
     limits = given["limits"] = as_limits(given.get("limits"))
     reading = None
-    if not callable(source):
+    if not callable(source) and not isinstance(alpha, Interval):
         from ._io import describe
 
         reading = describe(source, alpha, limits)
@@ -176,13 +180,18 @@ def sorting_for(source: Any, alpha: Any, *, analytic: bool = True, **given: Any)
         )
     if given.get("vectors") or options.follow == "shape" or options.method == "eigenvector":
         source = with_shapes(source)
-    points = as_alpha(alpha, limits)
-    warn_of_bare_tuple(alpha, points)
-    options.check_shape(points.shape)
-    with explaining(source, points):
-        spectrum = solve(source, points, modes=options.modes, **given)
-    spectrum = replace(spectrum, analytic=analytic)
-    sorting = Sorting.of(Surface(spectrum, options, limits), options)
+    given |= {"modes": options.modes, "rank": options.rank}
+    if isinstance(alpha, Interval):
+        sorting = sort_interval(source, alpha, options, given.pop("tolerance", None), **given)
+    else:
+        points = as_alpha(alpha, limits)
+        warn_of_bare_tuple(alpha, points)
+        options.check_shape(points.shape)
+        with explaining(source, points):
+            spectrum = solve(source, points, **given)
+        sorting = Sorting.of(
+            Surface(replace(spectrum, analytic=analytic), options, limits), options
+        )
     if reading is not None:
         frequency, damping = reading.convention or (None, None)
         sorting = sorting.knowing(labelling=Labels(frequency=frequency, damping=damping))

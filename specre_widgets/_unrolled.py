@@ -12,7 +12,7 @@ from ._limits import check_limit
 from ._match.links import follow
 from ._match.matching import Matching
 from ._options import Options
-from ._period import Copies, phase, turns
+from ._period import Copies, as_coarse, phase, turns
 from ._surface import Surface
 from ._transport.routes import Routes
 from ._transport.tree import Point, Tree
@@ -42,8 +42,7 @@ class Unrolled(Surface):
         lowest = turns(low[..., None] - _SPARE + 0.5 - phase(given.values, options.period), 1)
         self.copies = Copies(given.spectrum, options.period, count, lowest)
         super().__init__(self.copies.spectrum(), options, given.limits)
-        noise = max(given.scales.floor, given.scales.share * given.scales.size)
-        self.scales = replace(self.scales, floor=max(self.scales.floor, noise))
+        self.scales = as_coarse(self.scales, given.scales)
         self.slots = self.copies.slots(order, shifts)
         self._given, self._order, self._shifts = given, order, shifts
         self._unfolded: dict[Matching, Routes] = {}

@@ -41,7 +41,7 @@ def save(
 
 def _version(result: Sorting) -> int:
     """The first whose readers would get the result right."""
-    options, errors = result.options, result.surface.spectrum.errors
+    options, errors = result.options, result.surface.given.spectrum.errors
     if options.period is not None or options.growth == "abs" or errors is not None:
         return 3
     return 2 if options.joins or _has_own_links(result) else 1

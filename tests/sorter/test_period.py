@@ -43,6 +43,11 @@ def test_modes_that_wind_apart_run_on(period, samples):
     assert_follows(result, truth, period)
     assert not result.uncertain.any()
     assert_follows(result.resort(start=1.2), truth, period)
+    between = np.linspace(0, 1.5, 7)
+    moves = result.at(between) - result.values[0]
+    mine = np.abs(result.values[0, :, None] - result.values[-1, :, None] + truth[-1] - truth[0])
+    expected = (modes(between).T - truth[0])[:, mine.argmin(axis=1)]
+    np.testing.assert_allclose(moves, expected, atol=1e-7 * abs(period))
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -52,6 +52,6 @@ def test_a_bare_tuple_keeps_its_meaning_and_warns():
             sw.sort(levels, meant)
 
 
-@pytest.mark.parametrize("name", ["sort", "grid", "load"])
+@pytest.mark.parametrize("name", ["sort", "grid", "interval", "load"])
 def test_signatures_can_be_read(name):
     assert "_typing" not in str(inspect.signature(getattr(sw, name)))
