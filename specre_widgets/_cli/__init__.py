@@ -10,6 +10,7 @@ from importlib import import_module, metadata
 from typing import Any, NoReturn
 
 from .._errors import InputError
+from .._io.questions import UnclearError
 
 _SUBCOMMANDS = ("sort", "lab", "notebooks")
 
@@ -67,6 +68,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         status = int(arguments.run(arguments) or 0)
         sys.stdout.flush()
         return status
+    except UnclearError as error:  # with the first rows of the file
+        print("specre:", error, file=sys.stderr)
+        return 1
     except InputError as error:
         return _fail(str(error))
     except BrokenPipeError:  # as with "| head", which has all that it wants

@@ -11,10 +11,9 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-import numpy as np
-
 from .. import _io
 from .._errors import InputError
+from .._io.questions import UnclearError, written
 from .._load import load
 from .naming import add_naming_flags, naming_options
 from .notebooks import copy_notebooks, write_new
@@ -23,6 +22,7 @@ from .reading import add_read_flags, read_input, read_options, reporting_warning
 _TOUR = "01-tour.ipynb"
 _FOLDER = "specre-notebooks"
 _ABBREVIATIONS = {"--po": "--port", "--s": "--sheet", "--sh": "--sheet", "--l": "--limit"}
+_ABBREVIATIONS |= {"--li": "--limit", "--r": "--rows", "--h": "--help", "--he": "--help"}
 """Scripts may use these, though other flags begin with the same letters."""
 
 _EXAMPLES = """\
@@ -89,7 +89,7 @@ def _write_notebook(arguments: argparse.Namespace, folder: Path) -> str:
         {
             "cell_type": "markdown",
             "id": "hint",
-            "source": "Press **Shift+Enter** twice to open your file, then drag the start marker.",
+            "source": "Press **Shift+Enter** twice to open your file.",
         },
         {
             "cell_type": "code",
@@ -113,7 +113,7 @@ def _write_notebook(arguments: argparse.Namespace, folder: Path) -> str:
 
 
 def _opening_code(file: Path, arguments: argparse.Namespace) -> str:
-    """Open the file once now, so that a bad one is refused before any server starts."""
+    """Open the file once now, so that one that cannot be opened starts no server."""
     options, naming = read_options(arguments), naming_options(arguments)
     raised = options.get("limits")
     limit = f", limits=sw.{raised!r}" if raised else ""
@@ -124,27 +124,22 @@ def _opening_code(file: Path, arguments: argparse.Namespace) -> str:
         print(f"Read {file}: a saved result.")
         renamed = f".resort({_keywords(naming)[2:]})" if naming else ""
         return f"sw.explore(sw.load(path{limit}){renamed})"
-    with reporting_warnings():
-        reading = read_input(file, options)
-    count = reading.values.shape[-1]
-    if len(naming.get("labels", {}).get("modes", ())) > count:
-        raise InputError(f"{file} has {count} modes. Give at most as many names.")
-    print(reading.account)
-    options.pop("limits", None)
+    try:
+        with reporting_warnings():
+            reading = read_input(file, options)
+    except UnclearError as error:
+        print(str(error).partition("\n")[0], "The notebook lets you choose by pointing.", sep="\n")
+    else:
+        count = reading.values.shape[-1]
+        if len(naming.get("labels", {}).get("modes", ())) > count:
+            raise InputError(f"{file} has {count} modes. Give at most as many names.")
+        print(reading.account)
     head = "import numpy as np\n\n" * (arguments.points is not None)
-    return f"{head}sw.explore(*sw.read(path{_keywords(options)}{limit}){_keywords(naming)}{limit})"
+    return f"{head}sw.explore(path{_keywords(options | naming)})"
 
 
 def _keywords(options: dict[str, Any]) -> str:
-    def literal(value: Any) -> str:
-        if not isinstance(value, np.ndarray):
-            return repr(value)
-        first, last = value[0].item(), value[-1].item()
-        if np.array_equal(value, np.linspace(first, last, len(value))):
-            return f"np.linspace({first!r}, {last!r}, {len(value)})"
-        return f"np.array({value.tolist()!r})".replace("nan", "np.nan")
-
-    return "".join(f", {name}={literal(value)}" for name, value in options.items())
+    return f", {written(options)}" if options else ""
 
 
 def _serve(folder: Path, notebook: str, port: int | None, *, open_browser: bool) -> None:

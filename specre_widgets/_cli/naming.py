@@ -1,7 +1,8 @@
-"""``labels`` and ``growth`` as flags, for every subcommand that takes a file."""
+"""``labels``, ``growth`` and ``period`` as flags, for every subcommand that takes a file."""
 
 import argparse
 import cmath
+import re
 from typing import Any
 
 from .._growth import GROWTHS
@@ -11,6 +12,7 @@ from .reading import number
 def add_naming_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("names", "These are laid over those of the file.").add_argument
     add("--growth", choices=GROWTHS, help="the growth rate: Im, Re or, for abs, log|omega| (imag)")
+    add("--period", metavar="P", type=_period, help="of values that wrap round: 1.5, 2pi or 2jpi")
     add(
         "--label",
         "--labels",
@@ -32,8 +34,16 @@ def naming_options(arguments: argparse.Namespace) -> dict[str, Any]:
             labels[key] = text or None
         else:
             labels.setdefault("ticks", {})[key] = text or None
-    given = {"growth": arguments.growth, "labels": labels}
-    return {name: value for name, value in given.items() if value}
+    given = {"growth": arguments.growth, "labels": labels or None, "period": arguments.period}
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def _period(text: str) -> complex:
+    found = re.fullmatch(r"(.*?)\*?(?:pi|π)([ij]?)(?:/(.+))?", text.strip().lower())
+    if found is None:
+        return number(text)
+    factor, divisor = number(found[1] or "1"), number(found[3] or "1")
+    return factor * (1j if found[2] else 1) * cmath.pi / divisor if divisor else cmath.inf
 
 
 def _label(argument: str) -> tuple[str | complex, str]:

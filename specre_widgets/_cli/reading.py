@@ -19,26 +19,40 @@ from .._errors import InputError
 from .._io.containers import first_bytes
 from .._io.damping import DAMPINGS, FREQUENCIES
 from .._io.numbers import parse, tidy
+from .._io.questions import UnclearError, parse_keys
 from .._io.tables.text import decode
 from .._limits import Limits, as_limits, check_limit
 from .._types import Array
 
 _OPTIONS = (
-    *("alpha", "values", "pairs", "axes", "decimal", "sheet"),
+    *("alpha", "values", "lines", "header", "records", "pairs", "axes", "decimal", "sheet"),
     *("rows", "frequency", "damping", "shapes"),
 )
-_LONGEST_RANGE = 1_000_000  # columns
 
 
 def add_read_flags(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading", "Needed only when an error asks for one.")
     add = group.add_mutually_exclusive_group().add_argument
-    add("--alpha", metavar="NAME[,NAME]", type=_keys, help="the column or array of alpha, or Re,Im")
+    add(
+        "--alpha",
+        metavar="NAME[,NAME]",
+        type=parse_keys,
+        help="its column or array; Re,Im; or kx,ky,kz",
+    )
     add(
         "--points", metavar="POINTS", help="alpha itself: FIRST:LAST:COUNT, a list, or a file of it"
     )
     add = group.add_argument
-    add("--values", metavar="NAME,...", type=_keys, help="those of the eigenvalues: w1,w2 or 1-8")
+    add(
+        "--values",
+        metavar="NAME,...",
+        type=parse_keys,
+        help="of the eigenvalues: w1,w2, 1-8 or 5-41:2",
+    )
+    add("--lines", metavar="FIRST-LAST", type=_lines, help="those of the numbers, counted from 1")
+    add("--header", metavar="LINE", type=int, help="the line that names the columns")
+    add("--no-header", dest="header", action="store_const", const=False, help="none does")
+    add("--records", metavar="N|TEXT", type=_records, help="a row takes N lines, or begins so")
     add("--pairs", action=argparse.BooleanOptionalAction, help="real columns are Re, Im, Re ...")
     add("--axes", metavar="AXIS,...", help="what an array's or table's axes run over: mode,point")
     add("--decimal", metavar="MARK", choices=(".", ","), help="the decimal mark: . or ,")
@@ -90,10 +104,24 @@ def as_flags(*options: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(_with_flags(str(error), options)) from error
+        kind = UnclearError if isinstance(error, UnclearError) else InputError
+        raise kind(_with_flags(str(error), options)) from error
 
 
 def _with_flags(message: str, options: Sequence[str]) -> str:
+    """The first rows of a file are kept only where a flag takes their numbers."""
+    first, *rest = message.split("\n")
+    if len(rest) < 3 or not rest[-2].partition("sw.read(")[1]:
+        return _reworded(" ".join([first, *rest]), options)
+    *rows, call, _ = rest
+    lead, _, arguments = call.partition("sw.read(")
+    flags = _reworded(re.sub(r"""^(["']).*?(?<!\\)\1,""", "", arguments[:-1]), options).strip()
+    shown = [*rows, lead + flags, 'To choose by pointing, open the file with "specre lab".']
+    is_placed = re.search(r"--(?:alpha|values|lines|header)", flags)
+    return "\n".join([_reworded(first, options), *(shown if is_placed else ())])
+
+
+def _reworded(message: str, options: Sequence[str]) -> str:
     value = r'"[^"]*"|(?:sw\.Limits|range|np\.\w+)?\([^)]*\)|\[(?:"[^"]*"|[^\]"])*\]|\w+'
     keyword = rf"({'|'.join(options)})=({value})?"
     # Arguments that go together are listed with commas, which a shell must not get.
@@ -110,23 +138,24 @@ def _flag(match: re.Match[str]) -> str:
     if value.startswith("np."):
         return f"--points {inside.replace(', ', ':') if 'linspace' in value else 'FILE'}"
     if value.startswith("range"):
-        first, stop = map(int, inside.split(","))
-        value = f"{first}-{stop - 1}"
+        first, stop, *step = map(int, inside.split(","))
+        value = ":".join(map(str, [f"{first}-{stop - 1}", *step]))
+    elif name == "lines":
+        value = inside.replace(", ", "-")
     elif value.startswith(("(", "[")):
         value = ",".join(key.strip("'\" ") for key in value[1:-1].split(","))
         value = value if re.fullmatch(r"[\w.,]*", value) else f'"{value}"'
     return f"--{name} {value}".rstrip()
 
 
-def _keys(text: str) -> list[str | int]:
-    keys: list[str | int] = []
-    for key in map(str.strip, text.split(",")):
-        first, _, last = key.partition("-")
-        if first.isdecimal() and last.isdecimal() and 0 <= int(last) - int(first) < _LONGEST_RANGE:
-            keys += range(int(first), int(last) + 1)
-        else:
-            keys.append(int(key) if key.isdecimal() else key)
-    return keys
+def _lines(text: str) -> tuple[int, int]:
+    if not (found := re.fullmatch(r"(\d+) *[-,:] *(\d+)", text.strip())):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a first and a last line, such as 5-25")
+    return int(found[1]), int(found[2])
+
+
+def _records(text: str) -> int | str:
+    return int(text) if text.isdecimal() else text
 
 
 def _points(text: str, allowed: Limits) -> Array:

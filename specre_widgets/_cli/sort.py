@@ -29,7 +29,7 @@ from .reading import (
     read_options,
     reporting_warnings,
 )
-from .summary import summary
+from .summary import is_small, summary
 
 _WRITERS: dict[str, Callable[[ModeMap, Path, bool], object]] = {
     ".csv": lambda result, path, names: spreadsheets.write_csv(
@@ -38,8 +38,13 @@ _WRITERS: dict[str, Callable[[ModeMap, Path, bool], object]] = {
     ".mat": lambda result, path, _: export.write_mat(sorting_of(result), path),
     ".npz": lambda result, path, _: result.save(path),
     ".html": lambda result, path, _: result.save_html(path),
+    ".xlsx": lambda result, path, _: _io.save_table(sorting_of(result), path),
 }
-_OPTIONS = ("start", "stencil", "sweep", "method", "modes", "rank", "gap", "follow", "joins")
+_HOLD_LISTS = (".mat", ".npz", ".html")
+_OPTIONS = (
+    *("start", "stencil", "sweep", "method", "modes", "rank"),
+    *("gap", "follow", "joins", "tolerance"),
+)
 
 _EXAMPLES = """\
 examples:
@@ -68,7 +73,7 @@ def add_parser(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) 
         type=Path,
         action="append",
         default=[],
-        help="a file to write: .csv, .mat, .npz (for sw.load) or .html; may be repeated",
+        help="a file to write: .csv, .mat, .npz (for sw.load), .html or .xlsx; may be repeated",
     )
     add = parser.add_argument_group("sorting").add_argument
     add("--start", metavar="ALPHA", type=number, help="where modes are numbered (the first point)")
@@ -78,6 +83,7 @@ def add_parser(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) 
     add("--sweep", choices=SWEEPS, help="which way cuts run (horizontal)")
     add("--method", metavar="NAME", choices=METHODS, help=f"{', '.join(METHODS)} (robust)")
     add("--gap", metavar="WIDTH", type=float, help="pass avoided crossings narrower than this")
+    add("--tolerance", metavar="ERROR", type=float, help="in omega, that matrices may be solved to")
     add("--follow", choices=("value", "shape"), help="what a mode keeps through a veering (value)")
     add(
         "--join",
@@ -89,7 +95,7 @@ def add_parser(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) 
         help="eigenvalue W1 at alpha A1 continues as W2 at the next point, A2; may be repeated",
     )
     add = parser.add_argument_group("reporting").add_argument
-    add("--all", action="store_true", help="list every doubt and singularity, not only the first")
+    add("--all", action="store_true", help="find and list every doubt and singularity")
     add("--thresholds", action="store_true", help="list where each mode's growth changes sign")
     add("--names", action="store_true", help="name the columns of a CSV file as the input does")
     add_naming_flags(parser)
@@ -113,14 +119,21 @@ def run(arguments: argparse.Namespace) -> int:
     names = arguments.names or "labels" in naming_options(arguments)
     with reporting_warnings(), _status() as show:
         result, account = _sort(source, arguments, show)
-        show("finding singularities")
-        report = [account, *summary(result, arguments.all, arguments.thresholds)]
-        for output in outputs:
+    print(account, repr(result), sep="\n", flush=True)
+    with reporting_warnings(), _status() as show:
+        for output in sorted(outputs, key=lambda output: output.suffix.lower() in _HOLD_LISTS):
             show(f"writing {output.suffix}")
             with atomic.replacing(output) as draft:
                 _WRITERS[output.suffix.lower()](result, draft, names)
-            report.append(f"Wrote {output}")
-    print(*report, sep="\n")
+        are_found = any(output.suffix.lower() in _HOLD_LISTS for output in outputs)
+        show("making the lists")
+        report = summary(
+            result,
+            is_full=arguments.all,
+            with_singularities=arguments.all or are_found or is_small(result),
+            with_thresholds=arguments.thresholds,
+        )
+    print(*report, *(f"Wrote {output}" for output in outputs), sep="\n")
     return 0
 
 
@@ -141,10 +154,12 @@ def _sort(
     options |= naming_options(arguments)
     choices = read_options(arguments)
     show("reading")
-    with as_flags("limits", "gap", "follow"):
+    with as_flags("limits", "gap", "follow", "period", "tolerance"):
         if _io.is_saved_result(source) and not set(choices) - {"limits"}:
             saved = load(source, limits=limits(arguments))
             show("sorting")
+            if "tolerance" in options:
+                raise InputError(f"{source} is solved already. Leave out --tolerance.")
             if "joins" in options:  # each is the user's word, and so is an earlier one
                 options["joins"] = [*(sorting_of(saved).options.joins or ()), *options["joins"]]
             return saved.resort(**options) if options else saved, f"Read {source}: a saved result."

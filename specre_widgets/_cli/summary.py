@@ -14,8 +14,18 @@ _SINGULARITIES = 5
 _POINTS = 6  # on the line that says where to solve next
 _MODES = 6  # on any one line
 
+_FEW_PAIRS = 30_000  # of modes, summed over the points: about a second's search
 
-def summary(result: ModeMap, is_full: bool, with_thresholds: bool) -> list[str]:
+
+def is_small(result: ModeMap) -> bool:
+    """Whether its double roots and cusps are found in a moment."""
+    return result.spectrum.size * result.values.shape[-1] <= _FEW_PAIRS
+
+
+def summary(
+    result: ModeMap, *, is_full: bool, with_singularities: bool, with_thresholds: bool
+) -> list[str]:
+    """All that follows the result's own lines."""
     names = [clean(name) for name in sorting_of(result).names]
 
     def called(modes: Iterable[int]) -> str:
@@ -28,19 +38,20 @@ def summary(result: ModeMap, is_full: bool, with_thresholds: bool) -> list[str]:
             f"  alpha = {format_number(alpha)} (error {error:.1g}), omega = {format_number(omega)}"
         )
 
-    roots = [
-        f"{place(root.alpha, root.error, root.omega)}, order {root.order}, {called(root.modes)}"
-        for root in result.double_roots
-    ]
-    cusps = [f"{place(c.alpha, c.error, c.omega)}, {called([c.mode])}" for c in result.cusps]
     doubts = result.doubts
-    room = _SINGULARITIES + 2 * max(_DOUBTS - len(doubts), 0)
-    lines = [repr(result)]
-    for title, found, others in (("Double roots", roots, cusps), ("Cusps", cusps, roots)):
-        shown = found if is_full else found[: max(room // 2, room - len(others))]
-        lines += [_heading(title, len(found), len(shown), "first"), *shown]
-    if result.alpha.ndim == 2:
-        lines.append(f"Cuts: {len(result.cuts)}")
+    lines = ["Double roots and cusps: not sought (--all finds and lists them)"]
+    if with_singularities:
+        roots = [
+            f"{place(root.alpha, root.error, root.omega)}, order {root.order}, {called(root.modes)}"
+            for root in result.double_roots
+        ]
+        cusps = [f"{place(c.alpha, c.error, c.omega)}, {called([c.mode])}" for c in result.cusps]
+        room, lines = _SINGULARITIES + 2 * max(_DOUBTS - len(doubts), 0), []
+        for title, found, others in (("Double roots", roots, cusps), ("Cusps", cusps, roots)):
+            shown = found if is_full else found[: max(room // 2, room - len(others))]
+            lines += [_heading(title, len(found), len(shown), "first"), *shown]
+        if result.alpha.ndim == 2:
+            lines.append(f"Cuts: {len(result.cuts)}")
     count = result.uncertain.sum() if result.method == "robust" else "not judged by this method"
     lines.append(f"Uncertain steps: {count}")
 

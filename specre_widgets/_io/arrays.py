@@ -1,6 +1,7 @@
 """Which of the arrays in a file is alpha, which the eigenvalues, and along which axis."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import permutations
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from .._limits import check_limit
 from .._types import Array, Complex
 from . import damping, labels, names
 from .numbers import shown
+from .questions import Answer, UnclearError, answer
 from .record import Reading, caution
 from .request import Request
 from .shapes import find_shapes
@@ -76,14 +78,15 @@ def interpret(arrays: dict[str, Array], file: str, request: Request) -> Reading:
 
     used = {*fit.keys, *fit.alpha.keys}
     others = {key: array for key, array in arrays.items() if key not in used and array.size > 1}
-    shapes = find_shapes(others, values, shape, request.shapes, file)
+    shapes = find_shapes(others, values, shape, request, file)
     skipped = [key for key in others if shapes is None or key not in shapes.keys]
     if request.values is None and len(fit.keys) == 1 and not values.imag[~np.isnan(values)].any():
         _warn_of_growth(arrays, fit.keys[0], skipped, file)
     named = labels.gathered(DISTANCE if is_path else labels.label(_last(fit.alpha.name)), omega)
     found = None if shapes is None else shapes.array
     values, axes = np.ascontiguousarray(values), tuple(map(_last, fit.alpha.keys))
-    return Reading(values, alpha, found, named, called, growth, axes=axes).told(
+    reading = Reading(values, alpha, found, named, called, growth, axes=axes)
+    return replace(reading, columns=(fit.alpha.keys, fit.keys)).told(
         file,
         "alpha is "
         + "the distance along the wave vector in " * is_path
@@ -228,10 +231,11 @@ def _damped(arrays: dict[str, Array], file: str, request: Request) -> tuple[str,
             np.iscomplexobj(a) and a.shape == arrays[first].shape for a in arrays.values()
         ):
             return ()
-        raise InputError(
-            f"{file}: {first} and {second} look like frequency and damping. "
-            f"{damping.question(first, second, arrays[second])} "
-            f'For the frequencies alone, pass values="{first}".'
+        raise UnclearError(
+            f"{file}: {first} and {second} look like frequency and damping. {damping.ASK}",
+            damping.question(first, second, arrays[second]),
+            answer("For the frequencies alone", values=first),
+            more=damping.CHOICES,
         )
     return first, second
 
@@ -292,12 +296,9 @@ def _settle(fits: list[_Fit], file: str, contents: str) -> _Fit:
         ("which axis is which", "axes", [(",".join(fit.axes),) for fit in fits]),
     ):
         if len(set(answers)) > 1:
-            options = [
-                f'{argument}="{keys[0]}"' if len(keys) == 1 else f"{argument}={keys}"
-                for keys in dict.fromkeys(answers)
-            ]
-            raise InputError(
-                f"{file}: the shapes do not tell {question}. {contents}. "
-                f"Pass {' or '.join(options[:6])}."
+            options = [keys[0] if len(keys) == 1 else keys for keys in dict.fromkeys(answers)]
+            raise UnclearError(
+                f"{file}: the shapes do not tell {question}. {contents}.",
+                *(Answer({argument: option}) for option in options[:6]),
             )
     return fits[0]

@@ -12,8 +12,12 @@ from typing import IO, Any
 import numpy as np
 
 from .._errors import InputError
-from .._limits import Limits, check_limit
+from .._limits import Limits, check_limit, within_memory
 from .._types import Array
+
+_BLOCK = 1 << 24
+_TIGHTEST = 1032  # the most that deflate can pack into one byte
+_TEXT_COPIES = 3  # its bytes, its characters, and its numbers
 
 
 def extra(module: str, name: str, purpose: str) -> Any:
@@ -77,19 +81,33 @@ def members(path: Path, limits: Limits) -> list[str]:
         return archive.namelist()
 
 
+def read_bytes(path: Path, limits: Limits) -> bytes:
+    _check_text(path.stat().st_size, path, limits)
+    return path.read_bytes()
+
+
 def read_gzip(path: Path, limits: Limits) -> bytes:
+    def check(size: int) -> None:
+        check_limit(limits, "unpacked_size", size, f"{path} unpacks to at least")
+        _check_text(size, path, limits)
+
     with reporting_damage(path, "a gzip file"):
         with path.open("rb") as file:
             file.seek(-4, 2)
             stated = int.from_bytes(file.read(), "little")
         # The stated size wraps at 4 GiB, and is any number at all in a file that is cut short.
+        check(stated if stated <= _TIGHTEST * path.stat().st_size else 0)
         size = 0
         with gzip.open(path) as packed:
-            while size <= limits.unpacked_size and (block := packed.read(1 << 22)):
-                size += len(block)
-        check_limit(limits, "unpacked_size", max(size, stated), f"{path} unpacks to at least")
+            while block := packed.read(_BLOCK):
+                check(size := size + len(block))
         with gzip.open(path) as packed:
             return packed.read()
+
+
+def _check_text(size: int, path: Path, limits: Limits) -> None:
+    what = f"{path}: reading its text would take at least"
+    check_limit(limits, "memory", _TEXT_COPIES * size, what, "Split the file")
 
 
 def read_npy(path: Path) -> Array:
@@ -103,6 +121,7 @@ def read_npy(path: Path) -> Array:
     return array
 
 
+@within_memory()
 def read_npz(path: Path) -> dict[str, Array | None]:
     """The arrays of an archive that ``members`` has passed; None for one of Python objects."""
     arrays = {}

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._errors import InputError
 from .._types import Complex, Real
+from .questions import Answer, answer
 from .record import caution
 
 LABEL = "λ (1/s)"
@@ -126,8 +127,8 @@ def as_convention(frequency: object, damping: object) -> Convention | None:
     return Convention(unit, measure)
 
 
-def question(frequency_name: str, damping_name: str, damping: Real) -> str:
-    """Ask for the convention, with the one that the names and the numbers suggest as example."""
+def question(frequency_name: str, damping_name: str, damping: Real) -> Answer:
+    """The convention that the names and the numbers suggest."""
     unit = "rad/s" if re.search(r"rad|angular|omega|ω", frequency_name.lower()) else "Hz"
     if re.search(r"undamped|natural", frequency_name.lower()):
         unit = f"natural {unit}"
@@ -136,16 +137,14 @@ def question(frequency_name: str, damping_name: str, damping: Real) -> str:
     # Most modes are stable, and only g is negative for those.
     measure = hinted[0] if hinted else "g" if np.mean(damping < 0) > 0.5 else "ratio"
     measure = "percent" if measure == "ratio" and is_large else measure
-    return (
-        "To join them into complex eigenvalues, state their convention. If it is so, pass "
-        f'frequency="{unit}", damping="{measure}"; otherwise {CHOICES}'
-    )
+    return answer("If it is so", frequency=unit, damping=measure)
 
 
 def _listed() -> str:
     return '"ratio", "percent", "decrement" (logarithmic), "Q" or "g" (positive if unstable)'
 
 
+ASK = "To join them into complex eigenvalues, state their convention."
 CHOICES = (
     'frequency= takes "Hz" or "rad/s" ("natural Hz" or "natural rad/s" if it is the undamped '
     f"one), and damping= takes {_listed()}."

@@ -12,7 +12,7 @@ from .._sorting import Sorting
 from .._types import Array
 from .containers import extra
 from .labels import split_unit
-from .reading import MAT_MARKER
+from .opening import MAT_MARKER
 from .spreadsheets import as_text
 from .tables.points import is_rectangular
 
@@ -92,6 +92,8 @@ def to_pandas(result: Sorting, *, names: bool = False) -> pandas.DataFrame:
         frame["name"] = np.array([as_text(name) for name in _names(result)], object)[mode.ravel()]
     if result.labels:
         frame.attrs["labels"] = result.labels
+    if result.options.period is not None:
+        frame.attrs["period"] = result.options.period
     if result.options.growth != "imag":
         frame.attrs["growth"] = result.options.growth
     return frame
@@ -111,6 +113,8 @@ def to_xarray(result: Sorting) -> xarray.Dataset:
     start = complex(result.start)
     options = {"method": result.method, "stencil": result.stencil, "sweep": result.sweep}
     attributes = options | {"start_re": start.real, "start_im": start.imag}
+    if (period := result.options.period) is not None:
+        attributes |= {"period_re": complex(period).real, "period_im": complex(period).imag}
     dataset: xarray.Dataset = xr.Dataset(variables, coordinates, attributes)
     named = result.labels
     if "modes" in named:

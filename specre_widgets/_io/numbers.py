@@ -5,6 +5,9 @@ import re
 PAIR = "\x1f"
 """Stands for the comma of Fortran's ``(re,im)``, so that it is neither separator nor decimal."""
 
+DAMAGED = re.compile(r"(?!\d+([-/:.])\d+\1\d|\d+:\d)[-+( ]*[\d.,*#]")
+"""How a cell begins that was meant as a number, and is no date or time."""
+
 _LONGEST = 200  # characters; keeps the patterns quick on text that is no number
 _MISSING = frozenset({"", "na", "n/a", "#n/a", "<na>", "none", "null", "missing", "-", "--"})
 _TIDY = str.maketrans(
@@ -53,6 +56,11 @@ def without_mark(number: float) -> str:
 
 def is_missing(cell: str) -> bool:
     return cell.lower() in _MISSING
+
+
+def is_word(cell: str) -> bool:
+    """Whether a cell is text, and no number that is missing or damaged."""
+    return not (is_missing(cell) or DAMAGED.match(cell) or is_number(cell))
 
 
 def decimal_mark(cell: str) -> str | None:

@@ -1,32 +1,26 @@
 """``read``: from a file, or a labelled array, to eigenvalues and their points.
 
 `opening` turns the bytes into a table or into named arrays; `tables` and `arrays` then tell alpha
-from the values. All end in a `Reading`.
+from the values. All end in a `Reading`. Where there is none, or a doubt, `advice` looks for one.
 """
 
 import os
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from .._errors import InputError
 from .._labels import shortened
 from .._limits import Limits
 from .._sorting import Sorting
 from .._types import Array
-from . import arrays, containers, labelled, tables
+from . import labelled
+from .advice import examine, explain
 from .archive import is_saved_result
 from .damping import as_convention
 from .loading import load_sorting
-from .opening import open_file
-from .record import Reading, lend
+from .opening import Source
+from .questions import UnclearError
+from .record import Reading, caution, lend
 from .request import Key, Request
-from .tables.table import Table
-
-MAT_MARKER = "specre_format"
-"""A variable in the MATLAB files that we write, whose names and axes therefore need no guess."""
 
 
 def read(
@@ -34,6 +28,9 @@ def read(
     *,
     alpha: Key | Sequence[Key] | Array | None = None,
     values: Key | Sequence[Key] | None = None,
+    lines: tuple[int, int] | None = None,
+    header: int | bool | None = None,
+    records: int | str | None = None,
     pairs: bool | None = None,
     axes: str | None = None,
     decimal: str | None = None,
@@ -48,7 +45,12 @@ def read(
 
     ``sw.sort(*sw.read(path))`` sorts them, with the file's labels and mode shapes: `sort` knows
     the array of values again, as long as it is neither copied nor changed. The options are needed
-    only where a file can be read in two ways, and the error then names the one that settles it.
+    only where the layout is unclear. The error then shows the first rows with the numbers of their
+    lines and columns, and advises only readings that it has tried. Whatever is guessed is checked
+    against the numbers, and a reading that fails the check comes with a warning.
+
+    With `alpha` and `values`, and where needed `lines`, `header` and `records`, any regular table
+    opens: the other columns are not read, and titles between the rows are passed over.
 
     Parameters
     ----------
@@ -57,9 +59,17 @@ def read(
     alpha
         The column or array that holds alpha, or two for its real and imaginary parts. A column
         goes by its name, or by its number from 0. Or a NumPy array of the points, if the file
-        holds no alpha, or has curves that are to be interpolated there.
+        holds no alpha, or has curves that are to be interpolated there. Beside `values`, three
+        columns are a wave vector, and alpha is the distance along it.
     values
         The columns that hold eigenvalues. Or their array, or two for real and imaginary parts.
+    lines : (int, int)
+        The first and the last line of the numbers. Lines count from 1, as in an editor.
+    header : int or False
+        The line that names the columns, or False if none does.
+    records : int or str
+        Where a row of the table takes several lines: how many, or the text that begins the first
+        of them, such as ``"K-point"``. The cells of those lines, words too, are its columns.
     pairs
         Whether real columns are Re and Im in turn (True), or real eigenvalues (False).
     axes
@@ -94,10 +104,25 @@ def read(
     ------
     InputError
         If the file is damaged or ambiguous, with the line and the cause.
+    LimitError
+        If it is larger than `limits` allow, or than the memory at hand.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "run.out")
+    ...     _ = path.write_text("3 points\\nG 0.0 ok 1.5\\n- 0.5 ok 1.7\\nX 1.0 slow 2.4\\nend\\n")
+    ...     values, alpha = sw.read(path, lines=(2, 4), alpha=1, values=[3])
+    >>> alpha, values[:, 0].real
+    (array([0. , 0.5, 1. ]), array([1.5, 1.7, 2.4]))
     """
     request = Request.of(
         alpha=alpha,
         values=values,
+        lines=lines,
+        header=header,
+        records=records,
         pairs=pairs,
         axes=axes,
         decimal=decimal,
@@ -113,11 +138,18 @@ def read(
     return (reading.source if isinstance(shapes, str) else found), points
 
 
-@np.errstate(all="ignore")  # steps between numbers near the largest float
 def read_whole(source: Any, request: Request) -> Reading:
     """All that a file or a labelled array holds."""
-    reading = _read(source, request)
-    return replace(reading, convention=reading.convention or request.convention)
+    if not (request.chooses or labelled.is_labelled(source)) and is_saved_result(source):
+        saved = load_sorting(source, request.limits)
+        return _from_saved(saved).told(os.path.expanduser(source), "a saved result")
+    opened = Source(source)
+    outcome = examine(opened, request)
+    if outcome.reading is None:
+        raise UnclearError(explain(opened, request, outcome))
+    if outcome.cause:
+        caution(explain(opened, request, outcome))
+    return outcome.reading
 
 
 def _from_saved(result: Sorting) -> Reading:
@@ -133,36 +165,3 @@ def _from_saved(result: Sorting) -> Reading:
         growth=result.options.growth,
         convention=as_convention(named.frequency, named.damping),
     )
-
-
-def _read(source: Any, request: Request) -> Reading:
-    if labelled.is_labelled(source):
-        return labelled.read_labelled(source, request)
-    file = containers.as_path(source)
-    if not request.chooses and is_saved_result(file):
-        return _from_saved(load_sorting(file, request.limits)).told(str(file), "a saved result")
-    contents = open_file(file, request)
-    if isinstance(contents, Table):
-        request.refuse(f"{file} is a table", *["shapes"] * bool(request.shapes))
-        if request.axes not in (None, ("point", "mode"), ("mode", "point")):
-            raise InputError(
-                f'{file} is a table, which takes axes="mode,point" if it has a row for each mode, '
-                'or axes="point,mode".'
-            )
-        return tables.interpret(contents, request)
-    if request.pairs is not None:
-        raise InputError(
-            f"{file} holds arrays, so that pairs= does not apply. "
-            "Name the real and the imaginary part with values=('RE', 'IM')."
-        )
-    if MAT_MARKER in contents and not request.chooses and request.axes is None:
-        is_path = contents.get("alpha", np.empty(0)).squeeze().ndim == 1
-        axes = ("point", "mode") if is_path else ("row", "column", "mode")
-        request = replace(request, alpha=["alpha"], values=["values"], axes=axes)
-        from .matlab import with_our_names
-
-        ours: dict[str, Array] = {
-            key: contents[key] for key in ("alpha", "values") if key in contents
-        }
-        return with_our_names(arrays.interpret(ours, str(file), request), file)
-    return arrays.interpret(contents, str(file), request)

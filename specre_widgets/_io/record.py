@@ -6,16 +6,19 @@ import traceback
 import warnings
 import weakref
 import zlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from .._types import Array, Complex
+from .questions import UnclearError
 
 _OURS = "specre_widgets."
-_ADVICE = re.compile(r" (?:values|pairs|axes|decimal|sheet|rows|frequency|shapes)=")
+_ADVICE = re.compile(
+    r" (?:values|lines|header|records|pairs|axes|decimal|sheet|rows|frequency|shapes)="
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +37,10 @@ class Reading:
     """Of the frequency and the damping that they were formed from, as `read` takes it."""
     axes: tuple[str, ...] = ()
     """The titles of the columns or coordinates that alpha comes from: two for Re and Im."""
+    columns: tuple[Sequence[int | str], Sequence[int | str]] = (), ()
+    """Those of a table, or the arrays, that hold alpha; and those that hold the values."""
+    doubt: UnclearError | None = None
+    """What speaks against this reading."""
     account: str = ""
     """One line for a person: what was taken for alpha and for the values, and what was skipped."""
 
@@ -59,19 +66,21 @@ def caution(message: str) -> None:
     """Warn, at the user's own line."""
     frames = [frame for frame, _ in traceback.walk_stack(inspect.currentframe())]
     ours = [k for k, f in enumerate(frames) if f.f_globals.get("__name__", "").startswith(_OURS)]
-    if frames[ours[-1]].f_code.co_name in ("sort", "explore"):
-        message = for_sort(message)
+    caller = frames[ours[-1]].f_code.co_name
+    if caller in ("sort", "explore"):  # the latter shows the rows itself
+        message = for_sort(message) if caller == "sort" else message.partition("\n")[0]
     warnings.warn(message, stacklevel=ours[-1] + 2)
 
 
 def for_sort(message: str) -> str:
     """For one who gave the file to `sort`, which does not take the arguments that are advised."""
-    if not _ADVICE.search(message):
+    first, _, rest = message.partition("\n")
+    if not _ADVICE.search(first):
         return message
     return (
-        f"{message} These are arguments of sw.read: write sw.sort(*sw.read(source, ...)), or "
-        "the same with sw.explore."
-    )
+        f"{first} These are arguments of sw.read and sw.explore: write "
+        f"sw.sort(*sw.read(source, ...)).\n{rest}"
+    ).rstrip()
 
 
 # `read` returns plain arrays, and yet sort(*read(path)) is to know the labels and the shapes. So

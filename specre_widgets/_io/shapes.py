@@ -7,12 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from .._errors import InputError
+from .._limits import check_limit
 from .._types import Array, Complex
 from . import names
 from .record import caution
+from .request import Request
 
 _STEPS = 20  # that are sampled to tell which axis runs over the modes
 _STEADY = 0.05  # 1 − MAC in a step, below which the usual order needs no second thought
+_BYTES_PER_ENTRY = 32  # in order of the points, and again as complex unit vectors
 _MOST_AXES = 6  # two for a grid, one for the modes, and three for a mesh
 
 
@@ -26,11 +29,11 @@ def find_shapes(
     arrays: dict[str, Array],
     values: Complex,
     points: tuple[int, ...],
-    wanted: str | bool | None,
+    request: Request,
     file: str,
 ) -> Shapes | None:
     """``arrays``: all but alpha and the values. ``points``: the shape of alpha."""
-    count = values.shape[-1]
+    count, wanted = values.shape[-1], request.shapes
     if values.ndim > len(points) + 1:  # of matrices, only MATLAB's diagonal D holds eigenvalues
         values, whole = np.diagonal(values, axis1=-2, axis2=-1), values
         if wanted is None and np.count_nonzero(values) < np.count_nonzero(whole):
@@ -69,6 +72,8 @@ def find_shapes(
 
     keys = found[chosen[0]]
     stored = arrays[keys[0]].squeeze()
+    size, what = _BYTES_PER_ENTRY * stored.size, f"{file}: its mode shapes would take"
+    check_limit(request.limits, "memory", size, what, "Leave them out with shapes=False")
     stored = stored if len(keys) == 1 else stored + 1j * arrays[keys[1]].squeeze()
     array = _arranged(stored, points, count)
     is_empty = ~(np.isfinite(array).all(axis=-2) & array.any(axis=-2)) & np.isfinite(values)

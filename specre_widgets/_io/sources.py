@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError
 from .._limits import Limits
 from .labelled import as_samples, is_labelled
+from .questions import UnclearError
 from .reading import read_whole
 from .record import Reading, for_sort, recall
 from .request import Request
@@ -33,5 +33,5 @@ def describe(source: Any, alpha: Any = None, limits: Limits | None = None) -> Re
     request = Request.of(alpha=alpha if is_key else np.asarray(alpha), limits=limits)
     try:
         return read_whole(source, request)
-    except InputError as error:
-        raise InputError(for_sort(str(error))) from None
+    except UnclearError as error:
+        raise UnclearError(for_sort(str(error))) from None

@@ -94,7 +94,7 @@ def _places(alpha: Array, title: _Title) -> Columns:
     columns: Columns = {}
     is_monotonic = alpha.ndim == 1 and abs(np.sign(np.diff(alpha.real)).sum()) == len(alpha) - 1
     if not (is_monotonic or is_rectangular(alpha)):  # alpha alone would not place the points
-        columns["row"], columns["column"] = np.indices(np.atleast_2d(alpha).shape)
+        columns |= zip(("row", "column"), np.indices(np.atleast_2d(alpha).shape), strict=True)
     if np.iscomplexobj(alpha):
         return columns | {title.format("_re"): alpha.real, title.format("_im"): alpha.imag}
     return columns | {title.format(): alpha}

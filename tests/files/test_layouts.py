@@ -612,18 +612,18 @@ OWN_FORMATS = {
 }
 
 
-@pytest.mark.parametrize("name", OWN_FORMATS)
-def test_the_recipe_that_a_refusal_points_to_works(name, tmp_path, monkeypatch):
-    manual = (Path(__file__).parents[2] / "docs/formats.md").read_text(encoding="utf-8")
-    monkeypatch.chdir(tmp_path)
-    Path(name).write_text(OWN_FORMATS[name])
-    with pytest.raises(sw.InputError) as refusal:
-        sw.read(name)
-    known = {"np": np, "sw": sw, "Path": Path}
-    for title in ("Formats of one program", re.search(r'md, "(.*?)"', str(refusal.value))[1]):
-        exec(re.search(rf"# {title}\n.*?```python\n(.*?)```", manual, re.DOTALL)[1], known)
-    assert_array_equal(known["result"].spectrum, BANDS)
-    assert_array_equal(known["result"].alpha, [0, 0.25, 0.5])
+@pytest.mark.parametrize("name", ["bands.dat", "EIGENVAL", "band.yaml"])
+def test_a_format_of_one_program_is_named_and_opens_as_records(name, tmp_path):
+    (path := tmp_path / name).write_text(OWN_FORMATS[name])
+    with pytest.raises(sw.InputError, match=r"Quantum ESPRESSO|pymatgen|PyYAML"):
+        sw.read(path)
+    options = {
+        "bands.dat": {"lines": (2, 7), "records": 2, "alpha": (0, 1, 2), "values": [3, 4]},
+        "EIGENVAL": {"lines": (8, 18), "records": 3, "alpha": (0, 1, 2), "values": [5, 7]},
+        "band.yaml": {"records": "- distance:", "alpha": 2, "values": [6, 9]},
+    }
+    values, alpha = sw.read(path, **options[name], pairs=False)
+    assert_array_equal(np.c_[alpha, values], np.c_[[0, 0.25, 0.5], BANDS])
 
 
 def test_other_advice_on_formats_of_one_program(file):

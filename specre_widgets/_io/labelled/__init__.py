@@ -11,6 +11,8 @@ from ..request import Request
 from .frames import column_titles, from_frame
 from .xarrays import from_xarray, mode_titles, title
 
+_OF_FILES = "sheet", "rows", "decimal", "axes", "lines", "header", "records"
+
 
 def _is(source: Any, library: str, *classes: str) -> bool:
     module = sys.modules.get(library)
@@ -25,7 +27,7 @@ def is_labelled(source: Any) -> bool:
 
 def read_labelled(source: Any, request: Request) -> Reading:
     name = f"the {type(source).__name__}"
-    request.refuse(f"T{name[1:]} is not a file", "sheet", "rows", "decimal", "axes")
+    request.refuse(f"T{name[1:]} is not a file", *_OF_FILES)
     if _is(source, "xarray", "DataArray", "Dataset"):
         request.refuse(f"T{name[1:]} is not a table", "pairs")
         return from_xarray(source, name, request)

@@ -101,6 +101,8 @@ def _coordinates(source: Any, array: Any, name: str, request: Request) -> list[A
         for key, found in array.coords.items()
         if found.ndim and found.dtype.kind in "iufc"
     }
+    if len(request.alpha or ()) > 2:
+        raise InputError("alpha= takes one coordinate, or two for its real and imaginary parts.")
     if request.alpha is not None:
         known = numeric | {str(key): source[key] for key in getattr(source, "data_vars", ())}
         if missing := [key for key in request.alpha if key not in known]:

@@ -1,36 +1,40 @@
 """Tables, from text or a sheet to a `Reading`, in one direction:
 
-bytes to rows     `text` or `excel`; `logs` and `statements` pick the rows of a log
+bytes to rows     `text` or `excel`; `logs` and `statements` pick the rows of a log, and `frame`
+                  those that the user marks out
 rows to columns   `header`, `transposed`, `captions`, `table`; `wrapped` joins a record's lines
                   and `headings` finds an alpha between the rows
 layout            `curves`; or else `parameter` for alpha, and one of `LAYOUTS` for the values
 points            `blocks` and `points` gather the rows into a path or a grid
+check             `check` objects to a guess that the numbers speak against; `kinds` knows the
+                  columns that are no modes, and `regular` where the lines repeat
 
-A new layout of the values is a function like `plain.read_values`, which returns None for a table
-that is not of its kind. Where the numbers speak for another layout than the one that is read,
-`lookalikes` says so.
+A layout that is not guessed needs no new rule: `frame` opens it from the user's word.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from ..._errors import InputError
+from ..._errors import InputError, LimitError
 from ..._labels import is_rotation
 from ..._types import Array, Index, Mask
 from .. import labels, names
 from ..record import Reading
 from ..request import Request
+from ..vendors import refuse_own_formats
 from . import damped, logs, plain, points, statements
 from .blocks import Blocks
+from .check import Check
 from .curves import read_curves
-from .fields import HINT, Columns, Field, Values
+from .fields import Columns, Field, Values
+from .frame import read_frame
+from .header import Row
 from .headings import with_heading
-from .lookalikes import find_suspicion, suspecting
 from .parameter import Parameter, find_parameter
 from .table import Table, build_table
-from .text import Text
+from .text import Text, cut
 from .wrapped import unwrap, without_dividers
 
 LAYOUTS = (damped.read_values, plain.read_values)
@@ -41,7 +45,30 @@ _RETRACED = 1e-6  # of one number that is computed twice
 _TICK_ROUNDING = 1e-2  # of a tick, which a comment gives to two or three digits
 
 
-def from_text(text: str, name: str, request: Request) -> Table:
+class TextFile:
+    def __init__(self, text: str, name: str) -> None:
+        self._text, self._name = text, name
+
+    def cells(self, request: Request) -> Iterator[Row]:
+        whole = self._plain(self._text, request)
+        if request.lines or request.header:
+            whole.separator = self._plain(cut(self._text, request), request).separator
+        return whole.rows()
+
+    def guessed(self, request: Request) -> Table:
+        if not request.lines:
+            refuse_own_formats(self._text, self._name)
+        return _from_text(cut(self._text, request), self._name, request)
+
+    def framed(self, request: Request) -> Table:
+        text = self._plain(cut(self._text, request), request)
+        return read_frame(text.rows(), text.name, request, text.separator, "line", text.is_finished)
+
+    def _plain(self, text: str, request: Request) -> Text:
+        return Text(text.replace("=", "= ") if request.records else text, self._name, is_plain=True)
+
+
+def _from_text(text: str, name: str, request: Request) -> Table:
     def rows_with(label: str | None) -> Table:
         source = Text(text, name, label)
         table = build_table(
@@ -74,12 +101,23 @@ def interpret(table: Table, request: Request) -> Reading:
     fields = columns.fields(columns.with_numbers())
     if curves := read_curves(columns, fields, request):
         return curves
-    with suspecting(table, find_suspicion(columns, fields, request)):
-        return _with_one_alpha(columns, fields, request)
+    check = Check(table, request)
+    try:
+        return _with_one_alpha(check, fields, request)
+    except InputError as error:
+        # A question about a table of another layout has no right answer. But damage comes first.
+        is_damaged = table.text.keys() & np.flatnonzero(~table.blank.all(axis=0))
+        if is_damaged or len(fields) < 2 or isinstance(error, LimitError):
+            raise
+        alpha = columns.find(request.alpha, fields) if request.alpha else [*fields[0].columns]
+        alpha = alpha if request.points is None else []
+        rest = [k for k in columns.with_numbers() if k not in alpha]
+        values = columns.find(request.values, fields) if request.values else rest
+        raise check.of_columns(alpha, values) or error from None
 
 
-def _with_one_alpha(columns: Columns, fields: list[Field], request: Request) -> Reading:
-    table = columns.table
+def _with_one_alpha(check: Check, fields: list[Field], request: Request) -> Reading:
+    table, columns = check.table, Columns(check.table)
     chosen = None if request.values is None else columns.find(request.values, fields)
     if chosen is not None and fields:  # other columns may be longer than the chosen ones
         first = columns.find(request.alpha, fields) if request.alpha else fields[0].columns
@@ -94,9 +132,14 @@ def _with_one_alpha(columns: Columns, fields: list[Field], request: Request) -> 
     if chosen is None:
         fields = columns.without_counters(fields, long)
     if not fields:
-        raise table.error(0, f"there is alpha, but no column of eigenvalues. {HINT}.")
+        raise table.error(0, "there is alpha, but no column of eigenvalues.")
     values = next(filter(None, (layout(columns, fields, long, request) for layout in LAYOUTS)))
-    return _gather(columns, parameter, values, long, request)
+    reading = _gather(columns, parameter, values, long, request)
+    alpha = [*parameter.columns]
+    skipped = [k for k in rest if k not in values.columns]
+    doubt = check.of_result(alpha, skipped, reading.values) or (values.doubt if long else None)
+    doubt = doubt or check.of_columns(alpha, values.columns) or values.doubt
+    return replace(reading, columns=(parameter.columns, tuple(values.columns)), doubt=doubt)
 
 
 def _has_a_block_for_each_mode(columns: Columns, parameter: Parameter, rest: list[int]) -> bool:

@@ -33,6 +33,8 @@ class Captions:
     ticks: Mapping[float, str] = field(default_factory=dict)
     are_header: bool = False
     """Whether they name the columns so well that they stand in for a header."""
+    are_apart: bool = True
+    """Whether more than a space sets them apart, so that none can be half of a name."""
     lacks_alpha: bool = False
     """Whether a Fortran list such as ``(re(n),im(n),n=1,4)`` names all that a record holds."""
 
@@ -48,18 +50,19 @@ def find_captions(head: Head, separator: str) -> Captions:
     if header is not None and (separator != " " or len(header.cells) <= max(widths)):
         if separator == " " and any(map(_PROSE.fullmatch, header.cells)):  # a title that fits
             return Captions([""] * len(header.cells), ticks=ticks)
-        spelled = (cells for cells, _ in _splits(header, separator))
+        spelled = (cells for cells, _ in splits(header, separator))
         same = (cells for cells in spelled if _squeezed(cells) == _squeezed(header.cells))
         groups = next((row.cells for row in reversed(above) if row.line < header.line), [])
         titles = _with_units(next(same, header.cells), above[-1] if above else header, header)
-        return Captions(titles, groups, ticks=ticks)
+        are_apart = separator != " " or len(_GAP.split(header.text.strip())) == len(titles)
+        return Captions(titles, groups, ticks=ticks, are_apart=are_apart)
     for row in reversed(above):
-        for cells, is_clear in _splits(row, separator):
+        for cells, is_clear in splits(row, separator):
             is_sure = is_clear and not row.comment and row is above[-1]  # "m=1" may be a name
             if len(cells) in widths and _are_names(cells, is_clear, is_sure):
-                return Captions(cells, ticks=ticks)
+                return Captions(cells, ticks=ticks, are_apart=is_clear)
     for row in reversed(above):
-        for cells, is_clear in _splits(row, separator):
+        for cells, is_clear in splits(row, separator):
             is_pair = len(cells) == 2 and is_clear and _are_names(cells, is_clear)
             if is_pair and names.is_parameter(cells[0]) and names.is_quantity(cells[1]):
                 return Captions(axes=(cells[0], cells[1]), ticks=ticks)
@@ -79,7 +82,7 @@ def _squeezed(cells: Sequence[str]) -> list[str]:
     return [cell.replace(" ", "") for cell in cells]
 
 
-def _splits(row: Row, separator: str) -> Iterator[tuple[list[str], bool]]:
+def splits(row: Row, separator: str) -> Iterator[tuple[list[str], bool]]:
     """Each way to split a line into names, and whether more than a space sets them apart."""
     text = row.text.strip(' \t,;|"')
     if not text or (separator != " " and separator in text):

@@ -10,6 +10,7 @@ import numpy as np
 from ..._limits import check_limit
 from ..._types import Array, Complex, Real
 from .. import labels, names
+from ..questions import Answer, answer
 from ..record import Reading
 from ..request import Request
 from . import points
@@ -192,11 +193,10 @@ def _gather(
         at = np.concatenate([x for x, _ in data])
         blocks = Blocks.at(at, np.cumsum([0] + [len(x) for x, _ in data[:-1]]))
         if np.isnan(at).any() or not blocks.are_aligned:
-            cure = advice(at, *(first[:2] if first != curves[1] else ()))
-            raise table.error(
-                0,
-                f"each of the {len(curves)} curves has values of alpha of its own. {cure}"
-                + " If all columns after the first are modes, pass pairs=False."
+            raise table.ask(
+                f"each of the {len(curves)} curves has values of alpha of its own.",
+                *answers(at, *(first[:2] if first != curves[1] else ())),
+                more="If all columns after the first are modes, pass pairs=False."
                 * (first != curves[1] and not any(columns.titles)),
             )
         _check_size(columns, blocks.point.max() + 1, len(data), request)
@@ -213,6 +213,7 @@ def _gather(
     xs = {k for curve in curves for k in curve.x.columns}
     ys = {k for curve in curves for k in curve.y.columns}
     skipped = set(columns.with_numbers()) - xs - ys
+    reading = replace(reading, columns=(tuple(sorted(xs)), tuple(sorted(ys))))
     return replace(reading, names=called and tuple(called[k] for k in owners)).told(
         table.name,
         f"each curve has its own alpha, in {columns.spanned(xs)}",
@@ -222,16 +223,14 @@ def _gather(
     )
 
 
-def advice(at: Real, x: Field | None = None, y: Field | None = None) -> str:
+def answers(at: Real, x: Field | None = None, y: Field | None = None) -> list[Answer]:
     """For curves over these values of alpha; ``x`` and ``y`` are the columns of one, if it has."""
     count = _SUGGESTED + (len(at) == _SUGGESTED)  # a point for each row would say there is no alpha
-    single = (
-        x and y and f"Open one curve with alpha={x.columns[0]}, values={list(y.columns)}. Or, to"
-    )
-    return (
-        f"{single or 'To'} sort them together, give the points to interpolate them at: "
-        f"alpha=np.linspace({np.nanmin(at):g}, {np.nanmax(at):g}, {count})."
-    )
+    first, last = (float(f"{end:g}") for end in (np.nanmin(at), np.nanmax(at)))
+    common = answer("To interpolate all at common points", alpha=np.linspace(first, last, count))
+    if x is None or y is None:
+        return [common]
+    return [answer("To open one curve", alpha=x.columns[0], values=list(y.columns)), common]
 
 
 def _check_size(columns: Columns, count: int, modes: int, request: Request) -> None:

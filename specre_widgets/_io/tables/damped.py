@@ -8,7 +8,7 @@ import numpy as np
 from ..._errors import InputError
 from ..._types import Real
 from .. import damping, labels, names
-from ..record import caution
+from ..questions import UnclearError, answer
 from ..request import Request
 from . import plain
 from .fields import Columns, Field, Values
@@ -52,18 +52,18 @@ def read_values(
 
 
 def _as_they_stand(
-    columns: Columns, fields: list[Field], long: bool, request: Request, question: str
+    columns: Columns, fields: list[Field], long: bool, request: Request, question: UnclearError
 ) -> Values:
     """The question is a warning where all columns can be read so, and raise no other."""
     with suppress(InputError):
         values = plain.read_values(columns, fields, long, request)
         if len(values.columns) == len(fields):
-            caution(
-                f"{columns.table.name}: {question} As it is, they are read "
-                f"{values.how or 'as modes'}; pairs={bool(values.how)} confirms that."
+            more = (
+                f"{question.more} As it is, they are read {values.how or 'as modes'}; "
+                f"pairs={bool(values.how)} confirms that."
             )
-            return values
-    raise columns.table.error(0, question)
+            return values._replace(doubt=UnclearError(str(question), *question.answers, more=more))
+    raise question
 
 
 def _numbers(columns: Columns, fields: list[Field]) -> Real:
@@ -111,17 +111,17 @@ def _by_number(columns: Columns, fields: list[Field]) -> Groups | None:
 def _by_order(columns: Columns, fields: list[Field], in_turn: bool | None) -> Groups:
     frequencies, dampings = _named(columns, fields)
     if not fields or len(fields) % 2 or (frequencies and dampings and len(fields) > 2):
-        example = f", as with {columns.advice(frequencies[:1] + dampings[:1])}"
-        raise columns.table.error(
-            0,
-            "the columns do not make one frequency and one damping for each mode. Choose them "
-            + (f"for one mode{example}." if frequencies and dampings else "with values=."),
+        one = [columns.choice(frequencies[:1] + dampings[:1], "For one mode")]
+        raise columns.table.ask(
+            "the columns do not make one frequency and one damping for each mode. Choose them.",
+            *(one if frequencies and dampings else ()),
         )
     if in_turn is None and len(fields) > 2:
-        raise columns.table.error(
-            0,
-            "no names tell the frequencies from the dampings. Pass pairs=True as well if each "
-            "frequency is followed by its damping, or pairs=False if all frequencies come first.",
+        raise columns.table.ask(
+            "no names tell the frequencies from the dampings, so that it needs pairs=True as well, "
+            "or pairs=False.",
+            answer("If each frequency is followed by its damping", pairs=True),
+            answer("If all frequencies come first", pairs=False),
         )
     half = len(fields) // 2
     groups = [fields[::2], fields[1::2]] if in_turn else [fields[:half], fields[half:]]
@@ -129,7 +129,7 @@ def _by_order(columns: Columns, fields: list[Field], in_turn: bool | None) -> Gr
     return groups[::-1] if is_reversed else groups
 
 
-def _ask_convention(columns: Columns, fields: list[Field]) -> str | None:
+def _ask_convention(columns: Columns, fields: list[Field]) -> UnclearError | None:
     frequencies, dampings = _named(columns, fields)
     numbered = _by_number(columns, fields)
     if numbered:
@@ -153,22 +153,26 @@ def _ask_convention(columns: Columns, fields: list[Field]) -> str | None:
         "a frequency and a damping"
     )
     alike = [f for f in dampings if names.family(columns.title(f)) == names.family(second)]
-    return (
-        f"{seen}. {damping.question(first, second, _numbers(columns, alike))} "
-        f"For the frequencies alone, pass {columns.advice(frequencies)}"
-        + (", pairs=False." if numbered and len(frequencies) % 2 == 0 else ".")
-        + " If they are Re and Im themselves, pass pairs=True." * is_vague
+    return columns.table.ask(
+        f"{seen}. {damping.ASK}",
+        damping.question(first, second, _numbers(columns, alike)),
+        columns.choice(frequencies, "For the frequencies alone", pairs=False),
+        *[answer("If they are Re and Im themselves", pairs=True)] * is_vague,
+        more=damping.CHOICES,
     )
 
 
-def _ask_growth(columns: Columns, fields: list[Field], frequencies: list[Field]) -> str | None:
+def _ask_growth(
+    columns: Columns, fields: list[Field], frequencies: list[Field]
+) -> UnclearError | None:
     """A growth rate needs no convention, only its place as the imaginary part."""
     rates = [field for field in fields if names.is_growth(columns.title(field))]
     if not (columns.table.header and 2 * len(rates) == 2 * len(frequencies) == len(fields)):
         return None
     in_turn = [field for pair in zip(frequencies, rates, strict=True) for field in pair]
-    return (
+    return columns.table.ask(
         f"{columns.listed(frequencies[:1])} and {columns.listed(rates[:1])} look like a "
-        "frequency and a growth rate. If they have one unit, and are Re and Im of ω, pass "
-        f"{columns.advice(in_turn)}, pairs=True. If each is a mode, pass pairs=False."
+        "frequency and a growth rate.",
+        columns.choice(in_turn, "If they have one unit, and are Re and Im of ω", pairs=True),
+        answer("If each is a mode", pairs=False),
     )

@@ -13,44 +13,67 @@ from typing import Any
 import openpyxl
 
 from ..._errors import InputError
+from ..._limits import check_limit
 from ..containers import reporting_damage
 from ..numbers import is_number, tidy, without_mark
+from ..questions import UnclearError, answer
 from ..request import Request
-from .header import Row
-from .table import UNCALCULATED, Table, build_table
+from .frame import read_frame, within
+from .header import Row, count_numbers
+from .table import UNCALCULATED, Table, build_table, trimmed
 from .text import is_comment, mark_pairs
 
+_UNMARKED = re.compile(r"-?\d{17}e-?\d+")  # as `without_mark` writes a number
+_BYTES_PER_CELL = 80  # of text, and its place in a row
 
-def read_xlsx(path: Path, request: Request) -> Table:
-    with reporting_damage(path, "an Excel workbook"), ExitStack() as stack:
-        stack.enter_context(warnings.catch_warnings())
-        warnings.filterwarnings("ignore", module="openpyxl")  # about styles that it drops
-        results, formulas = (
-            stack.enter_context(
-                closing(
-                    openpyxl.load_workbook(
-                        stack.enter_context(path.open("rb")), read_only=True, data_only=data_only
-                    )
-                )
+
+class Sheet:
+    def __init__(self, path: Path, request: Request) -> None:
+        self._stale: dict[int, list[int]] = {}
+        self._rows: list[Row] = []
+        with reporting_damage(path, "an Excel workbook"), ExitStack() as stack:
+            stack.enter_context(warnings.catch_warnings())
+            warnings.filterwarnings("ignore", module="openpyxl")  # about styles that it drops
+            results, formulas = (
+                stack.enter_context(closing(openpyxl.load_workbook(file, True, data_only=is_data)))
+                for is_data in (True, False)
+                for file in [stack.enter_context(path.open("rb"))]
             )
-            for data_only in (True, False)
+            title = _choose_sheet(results, request.sheet, path)
+            self._name, size = f'{path}, sheet "{title}"', 0
+            rows = _rows(results[title], formulas[title], _awaits_calculation(path), self._stale)
+            for row in trimmed(rows):
+                size += _BYTES_PER_CELL * len(row.cells)
+                what = f"{self._name}: reading up to row {row.line} already takes"
+                check_limit(request.limits, "memory", size, what, "Split the file")
+                self._rows.append(row)
+
+    def cells(self, request: Request) -> Iterator[Row]:
+        for row in self._rows:
+            cells = [repr(float(cell)) if _UNMARKED.fullmatch(cell) else cell for cell in row.cells]
+            yield row._replace(cells=cells)
+
+    def guessed(self, request: Request) -> Table:
+        rows, is_ragged = self._within(request), request.values is not None
+        return self._with_faults(
+            build_table(rows, self._name, request, unit="row", is_ragged=is_ragged)
         )
-        title = _choose_sheet(results, request.sheet, path)
-        name = f'{path}, sheet "{title}"'
-        stale: dict[int, list[int]] = {}
-        table = build_table(
-            _rows(results[title], formulas[title], _awaits_calculation(path), stale),
-            name,
-            request,
-            unit="row",
-            is_ragged=request.values is not None,
-        )
-    data = set(table.lines.tolist())
-    if table.unit == "column":  # transposed, so that the table's lines are the sheet's columns
-        stale = {k: list(stale) for k in range(table.blank.shape[1])}
-    firsts = {k: next(filter(data.__contains__, lines), None) for k, lines in stale.items()}
-    faults = {k: (line, UNCALCULATED) for k, line in firsts.items() if line is not None}
-    return replace(table, text=table.text | faults)
+
+    def framed(self, request: Request) -> Table:
+        rows = self._within(request)
+        return self._with_faults(read_frame(rows, self._name, request, ",", "row", True))
+
+    def _within(self, request: Request) -> Iterator[Row]:
+        numbered = ((row.line, row) for row in self._rows)
+        return (row for _, row in within(numbered, request, count_numbers))
+
+    def _with_faults(self, table: Table) -> Table:
+        data, stale = set(table.lines.tolist()), self._stale
+        if table.unit == "column":  # transposed, so that the table's lines are the sheet's columns
+            stale = {k: list(stale) for k in range(table.blank.shape[1])}
+        firsts = {k: next(filter(data.__contains__, lines), None) for k, lines in stale.items()}
+        faults = {k: (line, UNCALCULATED) for k, line in firsts.items() if line is not None}
+        return replace(table, text=table.text | faults)
 
 
 def _awaits_calculation(path: Path) -> bool:
@@ -72,8 +95,8 @@ def _choose_sheet(book: Any, wanted: str | None, path: Path) -> str:
         return found[0]
     found = [title for title in titles if _has_table(book[title])]
     if len(found) > 1:
-        options = " or ".join(f'sheet="{title}"' for title in found)
-        raise InputError(f"{path} has tables on {len(found)} sheets. Pass {options}.")
+        cause = f"{path} has tables on {len(found)} sheets: {', '.join(found)}."
+        raise UnclearError(cause, *(answer(sheet=title) for title in found))
     return (found or titles)[0]
 
 

@@ -9,17 +9,15 @@ import numpy as np
 from ..._errors import InputError
 from ..._types import Array, Complex, Mask, Real
 from .. import labels, names
-from ..numbers import shown
+from ..numbers import DAMAGED, shown
+from ..questions import Answer, UnclearError, answer, compact
 from ..request import Key
 from .table import UNCALCULATED, Table
-
-HINT = "alpha= and values= choose the columns, by name or by number from 0"
 
 _COUNTERS = re.compile(
     r"|unnamed0|index|idx|id|no|nr|num(?:ber)?|[ijkmn]|point|step|row|col(?:umn)?"
     r"|(?:mode|branch|band|root)(?:index|number|no|id)?|(?:sol|eig)[a-z]*(?:index|num|number)"
 )
-_DAMAGED = re.compile(r"(?!\d+([-/:.])\d+\1\d|\d+:\d)[-+( ]*[\d.,*#]")  # and no date or time
 _EVEN = 1e-2  # of a step, by which rounding in a file may change it
 _STRAIGHT = 1e-3  # a smooth curve bends by more unless it has some thousand points
 
@@ -44,6 +42,7 @@ class Values(NamedTuple):
     label: str | None = None
     """Of the eigenvalues, where the layout knows better than the titles."""
     growth: str | None = None
+    doubt: UnclearError | None = None
 
 
 class Columns:
@@ -69,7 +68,7 @@ class Columns:
         def is_wanted(k: int) -> bool:
             if not is_empty[k]:
                 return names.family(self.names[k]) not in flags
-            is_damaged = k in table.text and _DAMAGED.match(table.text[k][1])
+            is_damaged = k in table.text and DAMAGED.match(table.text[k][1])
             return bool(is_damaged) or k in paired or names.family(self.names[k]) in families
 
         return [k for k in range(len(self.names)) if is_wanted(k)]
@@ -219,17 +218,14 @@ class Columns:
             else f"columns {found[0]} to {found[-1]}"
         )
 
-    def advice(self, fields: list[Field]) -> str:
-        """The argument that chooses these fields."""
+    def choice(self, fields: list[Field], condition: str = "", **more: bool) -> Answer:
+        """The answer that chooses these fields."""
         found = [k for field in fields for k in field.columns]
         titles = [self.titles[k] for k in found]
         is_simple = all(re.fullmatch(r"[\w .()\[\]/%^-]{1,40}", title) for title in titles)
         if len(found) <= 4 and is_simple and all(map(self._is_named, found)):
-            listed = ", ".join(f'"{title}"' for title in titles)
-            return f"values={listed}" if len(found) == 1 else f"values=[{listed}]"
-        if len(found) > 2 and found == list(range(found[0], found[-1] + 1)):
-            return f"values=range({found[0]}, {found[-1] + 1})"
-        return f"values={found}"
+            return answer(condition, values=titles[0] if len(found) == 1 else titles, **more)
+        return answer(condition, values=compact(found), **more)
 
     def _is_named(self, column: int) -> bool:
         title = self.titles[column]

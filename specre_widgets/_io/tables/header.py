@@ -63,7 +63,7 @@ def split_head(rows: Iterator[Row], name: str, where: str) -> Head:
     for k in range(start, data[min(3, len(data) - 1)]):
         if not counts[k] and not head[k].comment and len(head[k].cells) >= usual:
             start = k + 1 if all(len(head[j].cells) < usual for j in data if j < k) else start
-    if _is_numbered_header(head[start], head[start + 1 :]):
+    if is_numbered_header(head[start], head[start + 1 :]):
         return Head(head[: start + 1], head[start], head[start + 1 :], {usual})
 
     for row in head[: start + 1]:
@@ -73,7 +73,7 @@ def split_head(rows: Iterator[Row], name: str, where: str) -> Head:
                 "digits. Write the file with writematrix or save."
             )
     widths = {usual, max(len(head[k].cells) for k in data if k >= start)}
-    header = _choose_header(head[:start], widths)
+    header = choose_header(head[:start], widths)
     first, others = head[start], [head[k] for k in data if k > start]
     is_short = len(first.cells) < usual == min((len(row.cells) for row in others), default=0)
     if header is None and is_short and all(cell.isdigit() for cell in first.cells):
@@ -84,7 +84,7 @@ def split_head(rows: Iterator[Row], name: str, where: str) -> Head:
     return Head(head[:start], header, head[start:], widths)
 
 
-def _is_numbered_header(first: Row, others: list[Row]) -> bool:
+def is_numbered_header(first: Row, others: list[Row]) -> bool:
     """Whether the columns are called 0, 1, 2 ..., as pandas calls them."""
     cells = first.cells
     if len(cells) < 3 or not others:
@@ -92,13 +92,15 @@ def _is_numbered_header(first: Row, others: list[Row]) -> bool:
     if not numbers.is_number(cells[0]):
         is_label = bool(cells[0]) and not numbers.is_number(others[0].cells[0])
         return not is_label and names.group_length(cells[1:]) > 0
+    if names.group_length(cells[:-1]) and cells[-1].isalpha() and numbers.is_word(cells[-1]):
+        return len(others[0].cells) == len(cells) and numbers.is_number(others[0].cells[-1])
     # A writer that spells zero as 0.0 or 0j did not write this row as numbers.
     spelled = (cell for row in others for cell in row.cells)
     is_counting = cells == [str(k) for k in range(len(cells))]
     return is_counting and any(cell.endswith((".0", "j)")) for cell in spelled)
 
 
-def _choose_header(above: list[Row], widths: set[int]) -> Row | None:
+def choose_header(above: list[Row], widths: set[int]) -> Row | None:
     """Of the rows above the data that are as wide as it is, the one most like names of columns."""
     best: tuple[tuple[bool, bool, bool], Row] | None = None
     for row in above:

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..._errors import InputError
 from .. import names, numbers
+from ..questions import UnclearError, answer
 from ..request import Request
 from .table import Table
 
@@ -57,8 +58,8 @@ def choose_rows(text: str, name: str, request: Request) -> Choice | None:
     elif counts[labels[0]] <= sum(1 for _ in _PLAIN.finditer(text)):
         return None
     if len(labels) > 1:
-        options = " or ".join(f"rows={numbers.shown(label)}" for label in labels[:6])
-        raise InputError(f"{name} is a log with {len(labels)} kinds of rows. Pass {options}.")
+        cause = f"{name} is a log with {len(labels)} kinds of rows."
+        raise UnclearError(cause, *(answer(rows=label) for label in labels[:6]))
     return Choice(labels[0], parts.get(labels[0]))
 
 

@@ -8,11 +8,12 @@ import numpy as np
 from ..._errors import InputError
 from ..._types import Array, Index
 from .. import labels, names
+from ..questions import Points, UnclearError, answer
 from ..request import Request
 from . import points
 from .blocks import Blocks, find_blocks, find_copies
-from .fields import HINT, Columns, Field
-from .wavevector import DISTANCE, WaveVector, find_wave_vector
+from .fields import Columns, Field
+from .wavevector import DISTANCE, WaveVector, distance_in_blocks, find_wave_vector
 
 _TRIED = 100  # places where the first block may end, which has fewer segments than this
 
@@ -47,10 +48,8 @@ def find_parameter(
     if request.points is not None:
         return rules.given(request.points, free if chosen is None else [])
     if columns.table.captions.lacks_alpha and request.alpha is None:
-        advice = points.advice(len(columns.table.lines))
-        raise columns.table.error(
-            0, f"by the line above, it has no alpha. Give the points: {advice}."
-        )
+        given = answer(alpha=Points(len(columns.table.lines)))
+        raise columns.table.ask("by the line above, it has no alpha.", given)
     if heading := columns.table.heading:
         at = heading.values[heading.of(columns.table.lines)]
         how = f'"{heading.name}" on the line above'
@@ -61,11 +60,11 @@ def find_parameter(
     leading = [] if chosen is not None else rules.leading_counter(fields)
     if request.alpha is not None:
         field = Field("alpha", tuple(columns.find(request.alpha, fields)))
-        if len(field.columns) not in (1, 2):
+        if len(field.columns) > max(2, len(request.alpha)):
             raise InputError("alpha= takes one column, or two for its real and imaginary parts.")
         if not columns.table.header and fields[0].columns < field.columns:
             leading = fields[:1] if columns.is_counter(fields[0], once=True) else leading
-        found = rules.column(field)
+        found = rules.column(field) if len(field.columns) < 3 else rules.distance(field.columns)
     elif vector and rules.leads(vector, free):
         found = rules.along(vector, prefer_first=chosen is not None)
     else:
@@ -121,10 +120,10 @@ class _Rules(Columns):
             first, title = fields[0], self.title(fields[0])
             is_named = names.is_parameter(title) and not names.is_numbered(title)
             if is_named or (not title and self.is_real(first) and self.is_regular(first)):
-                raise table.error(
-                    0,
-                    f"alpha is given, but {self.listed([first])} looks like a parameter too. Pass "
-                    f"{self.advice(fields[1:])} to leave it out, or {self.advice(fields)}.",
+                raise table.ask(
+                    f"alpha is given, but {self.listed([first])} looks like a parameter too.",
+                    self.choice(fields[1:]),
+                    self.choice(fields),
                 )
         row, column = np.indices(np.atleast_2d(at).shape).reshape(2, -1)
         at = at.ravel().astype(complex if np.iscomplexobj(at) else float)
@@ -159,12 +158,14 @@ class _Rules(Columns):
         return is_first and not is_named and not self.span_grid(fields, spare=False)
 
     def along(self, vector: WaveVector, prefer_first: bool) -> Parameter:
-        at, component = vector.path(self, prefer_first)
-        if component is not None:
-            return self.column(component)
+        component = vector.moving(self, prefer_first)
         used = tuple(field.columns[0] for field in vector.components)
+        return self.distance(used) if component is None else self.column(component)
+
+    def distance(self, used: tuple[int, ...]) -> Parameter:
+        k = np.column_stack([self.alpha(Field("", (column,))) for column in used]).real
         how = f"the distance along the wave vector in {self.spanned(used)}"
-        return Parameter(at, used, DISTANCE, how)
+        return Parameter(distance_in_blocks(k), used, DISTANCE, how)
 
     def places(self, fields: list[Field]) -> points.Places | None:
         """The columns "row" and "column" say where each point lies in a grid of any shape."""
@@ -180,7 +181,7 @@ class _Rules(Columns):
         """``spare``: whether some of ``fields`` must be left for the eigenvalues."""
         table = self.table
         if not fields:
-            raise table.error(0, f"no column is left for alpha. {HINT}.")
+            raise table.error(0, "no column is left for alpha.")
         counters = [field for field in fields if self.is_named_counter(field)]
         fields = [field for field in fields if field not in counters]
         families = Counter(names.family(field.name) for field in fields)
@@ -239,11 +240,9 @@ class _Rules(Columns):
         if is_constant and table.header and len(fields) > 1 + spare and fields[1] in alone:
             raise self.ask_alpha(fields[1], first)
         if is_eigenvalue or is_constant:
-            raise table.error(
-                0,
-                f"the first column, {self.listed([first])}, does not look like a parameter. "
-                f"If the file holds none, give the points: {points.advice(len(at))}. "
-                f"Pass alpha={first.columns[0]} if it is one; {HINT}.",
+            raise table.ask(
+                f"the first column, {self.listed([first])}, does not look like a parameter.",
+                answer("If the file holds none", alpha=Points(len(at))),
             )
         return first
 
@@ -286,17 +285,16 @@ class _Rules(Columns):
             return False  # modes whose frequencies do not change
         if not self.table.header and len(rest) == 1 and self.is_real(rest[0]):
             return False  # alpha, Re and Im: what is real all over a grid is not analytic
+        if fields[1].columns[0] > fields[0].columns[0] + 1 and not (rest or self.table.header):
+            return False  # what follows the chosen values
         x, y = (self.table.numbers[:, field.columns[0]].real for field in fields[:2])
         if not np.isfinite(x + y).all() or points.lattice(x + 1j * y) is None:
             return False
         is_one_value = len(rest) == 1 or (len(rest) == 2 and all(map(self.is_real, rest)))
         return not (is_one_value and self.is_counter(fields[1]) and not points.is_long(x + 1j * y))
 
-    def ask_alpha(self, one: Field, other: Field) -> InputError:
+    def ask_alpha(self, one: Field, other: Field) -> UnclearError:
         listed = " with ".join(self.listed([Field("", (k,))]) for k in other.columns)
         first, second = (f.columns[0] if len(f.columns) == 1 else f.columns for f in (one, other))
-        return self.table.error(
-            0,
-            f"the parameter may be in {self.listed([one])}, or in {listed}. "
-            f"Pass alpha={first} or alpha={second}.",
-        )
+        cause = f"the parameter may be in {self.listed([one])}, or in {listed}."
+        return self.table.ask(cause, answer(alpha=first), answer(alpha=second))

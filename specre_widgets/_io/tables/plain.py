@@ -5,10 +5,10 @@ from collections import Counter
 import numpy as np
 
 from .. import labels, names
-from ..record import caution
+from ..questions import UnclearError, answer
 from ..request import Request
 from .blocks import find_blocks
-from .fields import HINT, Columns, Field, Values, are_in_order
+from .fields import Columns, Field, Values, are_in_order
 
 _SPLIT = 0.2  # of the range of all bands, by which those of two spins differ at most
 
@@ -19,14 +19,14 @@ def read_values(columns: Columns, fields: list[Field], long: bool, request: Requ
     if request.values is None and not pairs:
         fields = rules.by_their_names(fields, long, pairs)
     how = ""
-    if pairs or (pairs is None and rules.are_unnamed_pairs(fields, long)):
+    if pairs or (pairs is None and rules.are_unnamed_pairs(fields, long, request)):
         fields, how = rules.join(fields), "as Re and Im in turn"
     if request.values is None:
         rules.refuse_strangers(fields, long and pairs is None, pairs)
         rules.warn_of_halves(fields if pairs is None else [])
     numbers = np.stack([columns.numbers(field) for field in fields], axis=1)
     used = [k for field in fields for k in field.columns]
-    return Values(numbers, used, [columns.title(field) for field in fields], how)
+    return Values(numbers, used, [columns.title(field) for field in fields], how, doubt=rules.doubt)
 
 
 def _is_aside(title: str) -> bool:
@@ -41,6 +41,8 @@ def _is_mode(title: str) -> bool:
 
 class _Rules(Columns):
     """They ask where they cannot tell."""
+
+    doubt: UnclearError | None = None
 
     def by_their_names(self, fields: list[Field], long: bool, pairs: bool | None) -> list[Field]:
         """Only the eigenvalues, if the names set them apart from columns of other things."""
@@ -68,7 +70,7 @@ class _Rules(Columns):
         is_one = any(names.is_growth(title) or names.is_part(title) for title in titles[1:])
         return all(map(self.is_real, fields)) and (is_one or names.is_growth(titles[0]))
 
-    def are_unnamed_pairs(self, fields: list[Field], long: bool) -> bool:
+    def are_unnamed_pairs(self, fields: list[Field], long: bool, request: Request) -> bool:
         """Whether real columns, which no name pairs up, are Re and Im in turn."""
         if not all(map(self.is_real, fields)) or len(fields) % 2 or self.table.is_typed:
             return False
@@ -83,7 +85,7 @@ class _Rules(Columns):
         titles = [field.name for field in fields]
         if all(titles) and not long and not names.repeat_a_number(titles):
             is_one_family = len(set(families)) == 1 and families[0] not in ("column", "col", "var")
-            is_one_family &= bool(families[0]) or not self.names[0].isdigit()
+            is_one_family &= bool(families[0]) or not all(map(str.isdigit, self.names))
             if is_one_family or (len(set(families)) == len(fields) and self.has_alpha()):
                 return False
         # Solvers write real eigenvalues in order, and those who track them start in order.
@@ -92,13 +94,20 @@ class _Rules(Columns):
             return False
         is_real = bool(in_order[0] or in_order.mean() > 0.5)
         is_real |= len(set(families)) > 1 and names.is_one_family(titles[:2])  # TE0, TE1, TM0, TM1
-        raise self.table.error(
-            0,
+        question = self.table.ask(
             f"the {len(fields)} columns of values may be {len(fields)} real eigenvalues, or Re "
-            f"and Im of {len(fields) // 2}. Pass pairs={not is_real} or pairs={is_real}, or add a "
-            "header such as alpha,omega1,omega2 or alpha,re1,im1. If they are frequencies and "
-            "dampings, state their convention with frequency= and damping=.",
+            f"and Im of {len(fields) // 2}.",
+            answer(pairs=not is_real),
+            answer(pairs=is_real),
+            more="If they are frequencies and dampings, state their convention with frequency= "
+            "and damping=.",
         )
+        if not (request.says("alpha") and request.says("values")):
+            raise question
+        if len(fields) == 2 or not in_order.all():  # each column that the user names is a mode
+            cause = f"{question} They are read as real."
+            self.doubt = UnclearError(cause, *question.answers, more=question.more)
+        return False
 
     def are_other_quantities(self, fields: list[Field]) -> bool:
         """Whether the names show one kind of eigenvalue beside other things, such as weights."""
@@ -130,10 +139,10 @@ class _Rules(Columns):
         if header and kind:
             return False
         if header or kind:
-            caution(
-                f"{self.table.name}: {self.listed(fields)} are read as Re and Im. If the second "
-                f"is {kind or 'something else'}, pass {self.advice(fields[:1])}; if not, pass "
-                "pairs=True."
+            self.doubt = self.table.ask(
+                f"{self.listed(fields)} are read as Re and Im.",
+                self.choice(fields[:1], f"If the second is {kind or 'something else'}"),
+                answer("If they are so", pairs=True),
             )
         return True
 
@@ -158,11 +167,8 @@ class _Rules(Columns):
     def join(self, fields: list[Field]) -> list[Field]:
         real = [field for field in fields if len(field.columns) == 1]
         if len(real) % 2 or not all(map(self.is_real, real)):
-            raise self.table.error(
-                0,
-                f"pairs=True needs an even number of real columns, and not {self.listed(real)}. "
-                f"{HINT}.",
-            )
+            cause = f"pairs=True needs an even number of real columns, and not {self.listed(real)}."
+            raise self.table.ask(cause)
         joined = [
             Field("", a.columns + b.columns) for a, b in zip(real[::2], real[1::2], strict=True)
         ]
@@ -173,9 +179,7 @@ class _Rules(Columns):
         real = [field for field in fields if self.is_real(field)]
         halves = [field for field in real if names.is_part(field.name) and pairs is None]
         if halves and len(real) < len(fields):
-            raise self.table.error(
-                0, f"{self.listed(halves)} lacks its other part, Re or Im. Add it; or {HINT}."
-            )
+            raise self.table.ask(f"{self.listed(halves)} lacks its other part, Re or Im. Add it.")
         families = Counter(names.family(field.name) for field in fields)
         usual, count = families.most_common(1)[0]
         odd = [field for field in real if names.family(field.name) != usual]
@@ -185,32 +189,30 @@ class _Rules(Columns):
             aside = [field for field in fields if _is_aside(field.name) and not long]
             odd = aside if 0 < len(aside) < len(fields) else odd
             others = [field for field in fields if field not in odd]
-            cure = f"Name those that do, as with {self.advice(others)}."
-            if not long and len(real) == len(fields) and all(_is_mode(f.name) for f in fields):
-                cure = f"If all are modes, pass pairs=False. Otherwise pass {self.advice(others)}."
-            raise self.table.error(
-                0,
-                f"{self.listed(odd)} is unlike the other columns, and may not hold eigenvalues. "
-                + cure,
+            are_modes = not long and len(real) == len(fields)
+            are_modes = are_modes and all(_is_mode(field.name) for field in fields)
+            raise self.table.ask(
+                f"{self.listed(odd)} is unlike the other columns, and may not hold eigenvalues.",
+                *[answer("If all are modes", pairs=False)] * are_modes,
+                self.choice(others, "If only the others do"),
             )
         if long and len(fields) > 1:
             titles = [self.title(field) for field in fields]
             likely = [field for field in fields if not self.is_real(field)]
-            likely += [field for field in fields if names.is_quantity(self.title(field))] + fields
-            raise self.table.error(
-                0,
+            likely += [field for field in fields if names.is_quantity(self.title(field))]
+            likely += fields if any(titles) else []
+            raise self.table.ask(
                 "alpha repeats, as in a table with one eigenvalue in each row, but there are "
-                f"{len(fields)} columns for it: {self.listed(fields)}. "
-                + "If all are modes, pass pairs=False. "
-                * names.is_one_family(titles)
-                + f"Choose one, as with {self.advice(likely[:1])}; or pass pairs=True if they are "
-                "Re and Im.",
+                f"{len(fields)} columns for it: {self.listed(fields)}.",
+                *[answer("If all are modes", pairs=False)] * names.is_one_family(titles),
+                *[self.choice(likely[:1], "If this one holds it")] * bool(likely),
+                *[answer("If they are Re and Im", pairs=True)] * (len(fields) == 2),
             )
 
     def warn_of_halves(self, fields: list[Field]) -> None:
         if halves := [f for f in fields if self.is_real(f) and names.is_part(self.title(f))]:
-            caution(
-                f"{self.table.name}: {self.listed(halves)} lacks its other part, Re or Im, so "
-                f"that the eigenvalues are read as real. Add it; or if they are real, pass "
-                f"{self.advice(fields)}."
+            self.doubt = self.table.ask(
+                f"{self.listed(halves)} lacks its other part, Re or Im, so that the eigenvalues "
+                "are read as real. Add it.",
+                self.choice(fields, "If they are real"),
             )

@@ -63,9 +63,10 @@ def is_jumbled(alpha: Array) -> bool:
     return bool(np.count_nonzero(turns) > max(2, len(steps) / 4))
 
 
-def advice(count: int) -> str:
-    """The argument that gives the points."""
-    return f"alpha=np.linspace(FIRST, LAST, {count})"
+def is_shuffled(alpha: Array) -> bool:
+    """Whether these are the numbers of the points, out of order as parallel jobs leave them."""
+    is_counted = not np.iscomplexobj(alpha) and (np.diff(np.sort(alpha)) == 1).all()
+    return bool(is_counted and (np.diff(alpha) > 1).any() and (np.diff(alpha) < -1).any())
 
 
 def arrange(
@@ -138,7 +139,7 @@ def _in_file_order(table: Table, alpha: Array, long: bool) -> tuple[Index, tuple
     visits = alpha[np.unique(point, return_index=True)[1]]
     if np.iscomplexobj(visits) and (width := _row_length(visits)):
         return point, (len(visits) // width, width)
-    if is_jumbled(visits):
+    if is_jumbled(visits) or is_shuffled(visits):
         if np.iscomplexobj(visits) or not len(np.unique(visits[~np.isnan(visits)])) == len(visits):
             raise table.error(
                 0,

@@ -9,6 +9,7 @@ from itertools import groupby
 from ..._errors import InputError
 from .. import names
 from ..numbers import shown
+from ..questions import UnclearError, answer
 from ..request import Request
 from .fields import is_stepped
 from .header import Row
@@ -97,10 +98,8 @@ def read_statements(text: str, name: str, request: Request) -> Table | None:
             )
     cells = (cell for found in lines.values() for cell in found[key])
     if request.decimal is None and _DECIMAL_COMMA.search(text) and "." not in "".join(cells):
-        raise InputError(
-            f"{name}: its commas may mark decimals, or set numbers apart. "
-            'Pass decimal="," or decimal=".".'
-        )
+        cause = f"{name}: its commas may mark decimals, or set numbers apart."
+        raise UnclearError(cause, answer(decimal=","), answer(decimal="."))
     request = replace(request, decimal=".", axes=("point", "mode"))
     is_finished = text.endswith(("\n", "\r", "]", "}"))
     table = build_table(_rows(lines, kept), name, request, is_finished=is_finished)

@@ -16,9 +16,10 @@ from ..._types import Complex, Index, Mask, Real
 from .. import names, numbers
 from ..labels import split_unit
 from ..numbers import shown
+from ..questions import Answer, UnclearError, answer
 from ..request import Request
 from .captions import Captions, find_captions
-from .header import Row, count_numbers, split_head
+from .header import Head, Row, count_numbers, split_head
 from .transposed import is_transposed, transpose
 
 UNCALCULATED = "\0"
@@ -28,6 +29,7 @@ TRANSPOSED = "transposed, so that each row counts as a column"
 
 _BYTES_PER_CELL = 56  # the table, its chosen columns and the gathered values, with masks
 _BLOCK = 10_000
+_FIRST = 40  # rows, in which a complex column shows itself even if Im is 0
 _BLANK = complex("nan+nanj")
 _NUMERIC = frozenset("0123456789+-.(")
 
@@ -68,6 +70,8 @@ class Table:
     heading: Heading | None = None
     remark: str = ""
     """For the account."""
+    is_framed: bool = False
+    """Whether it is as the user marked it out."""
     is_typed: bool = False
     """Whether real columns are known to be real numbers, and no parts of complex ones."""
 
@@ -81,6 +85,11 @@ class Table:
     def label(self) -> str:
         """The text that the first row begins with, if no row begins with a number."""
         return self.text[0][1] if 0 in self.text and self.blank[:, 0].all() else ""
+
+    @property
+    def is_rearranged(self) -> bool:
+        """Whether it was transposed, unwrapped or picked out of a log."""
+        return bool(self.remark or self.record[0] > 1 or self.heading) and not self.is_framed
 
     @property
     def gaps(self) -> Index:
@@ -102,6 +111,9 @@ class Table:
 
     def error(self, row: int, cause: str) -> InputError:
         return self.error_at(self.lines[row], cause)
+
+    def ask(self, cause: str, *answers: Answer, more: str = "") -> UnclearError:
+        return UnclearError(str(self.error(0, cause)), *answers, more=more)
 
     def error_at(self, line: int, cause: str) -> InputError:
         return InputError(f"{self.name}, {self.unit} {line}: {cause}")
@@ -146,9 +158,11 @@ class _Decimal:
     def finish(self, suspect: str) -> None:
         for mark, (line, cell) in self.first.items():
             if self.certain is None and mark in suspect:
-                raise InputError(
+                raise UnclearError(
                     f"{self.where} {line}: the {shown(mark)} in {shown(cell)} may mark decimals "
-                    'or thousands. Pass decimal="," or decimal="." to say which marks decimals.'
+                    "or thousands. Say which marks decimals.",
+                    answer(decimal=","),
+                    answer(decimal="."),
                 )
 
 
@@ -161,22 +175,23 @@ def build_table(
     is_finished: bool = True,
     unit: str = "line",
     is_ragged: bool = False,
+    head: Head | None = None,
 ) -> Table:
     """Read ``rows`` one at a time.
 
     ``is_finished``: whether the last of them has its line end. ``is_ragged``: whether anything
-    may stand beside the table, since its columns are chosen and cannot shift.
+    may stand beside the table, since its columns are chosen and cannot shift. ``head``: the
+    header and the first rows, where they are known.
     """
-    limits, rows = request.limits, _trimmed(rows)
-    top, remark = split_head(rows, name, f"{name}, {unit}"), ""
-    if request.is_transposed or (request.axes is None and is_transposed(top, separator == " ")):
-        rows = _trimmed(transpose(top, rows, separator == " "))
+    limits, rows, is_known = request.limits, trimmed(rows), head is not None
+    top, remark = head or split_head(rows, name, f"{name}, {unit}"), ""
+    may_be_transposed = request.axes is None and not is_known
+    if request.is_transposed or (may_be_transposed and is_transposed(top, separator == " ")):
+        rows = trimmed(transpose(top, rows, separator == " "))
         unit, separator, is_finished, remark = "column", ",", True, TRANSPOSED
         top = split_head(rows, name, f"{name}, {unit}")
-    where = f"{name}, {unit}"
-    head, captions = top.data, find_captions(top, separator)
-    header = _header(top.header, captions)
-    captions = replace(captions, are_header=bool(header) and top.header is None)
+    where, is_ragged = f"{name}, {unit}", is_ragged or is_known
+    header, captions = read_names(top, separator)
     # Files that were joined end to end repeat their titles, and so does a block for each mode.
     titles = {_wording(row.cells) for row in top.above if not row.comment}
     naming = {k for k, title in enumerate(header or ()) if names.is_naming(title)}
@@ -191,7 +206,7 @@ def build_table(
     widest = len(header or ())
     partial: Counter[int] = Counter()  # for each column, the cells without both Re and Im
     last: list[str] = []
-    for row in chain(head, rows):
+    for row in chain(top.data, rows):
         line, cells = row.line, row.cells
         is_title = cells[0][:1] not in _NUMERIC and _wording(cells) in titles
         if block_name and (quoted := _quoted(row)):
@@ -249,7 +264,7 @@ def build_table(
         )
     # The names of a wrapped record are as many as the numbers on its first few lines.
     fitting = {width.max(), *(np.cumsum(width[:200]) if np.ptp(width) else ())}
-    if header and separator == " " and len(header) not in fitting:
+    if header and separator == " " and len(header) not in fitting and not is_known:
         raise InputError(
             f"{where} {lines[0]}: the header above has {len(header)} words, but no row has more "
             f"than {width.max()} numbers. Give each column a name without spaces."
@@ -263,7 +278,7 @@ def build_table(
     blank = ~filled
     blank[filled] = ~is_number
     is_complex = np.any((table.imag != 0) & ~blank, axis=0)
-    for row in head:
+    for row in top.data[:_FIRST]:
         for column, cell in enumerate([] if row.comment else row.cells[:widest]):
             is_complex[column] |= numbers.looks_complex(cell) and numbers.is_number(cell)
     # Where every other complex number has both parts, a last one without Im has lost it.
@@ -278,6 +293,12 @@ def build_table(
     header = header and header + [""] * (widest - len(header))
     placed = Table(name, table, blank, np.array(lines), header, is_complex, text, unit)
     return replace(placed, captions=captions, row_names=row_names, remark=remark)
+
+
+def read_names(head: Head, separator: str) -> tuple[list[str] | None, Captions]:
+    captions = find_captions(head, separator)
+    header = _header(head.header, captions)
+    return header, replace(captions, are_header=bool(header) and head.header is None)
 
 
 def _header(row: Row | None, captions: Captions) -> list[str] | None:
@@ -303,7 +324,7 @@ def _wording(cells: list[str]) -> str:
     return re.sub(r"[\d\s.+-]+", "", "".join(cells[:20]))
 
 
-def _trimmed(rows: Iterator[Row]) -> Iterator[Row]:
+def trimmed(rows: Iterator[Row]) -> Iterator[Row]:
     for row in rows:
         while row.cells and not row.cells[-1]:
             row.cells.pop()

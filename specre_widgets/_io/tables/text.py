@@ -8,7 +8,9 @@ from itertools import islice
 
 from ..._errors import InputError
 from ..numbers import PAIR, is_number, shown, tidy
-from .header import Row
+from ..request import Request
+from .frame import within
+from .header import Row, count_numbers
 
 _MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -18,6 +20,7 @@ _MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
 )
 _SEPARATORS = (";", "\t", "|", ",", " ")
 _LINES, _WIDTH, _CELLS = 100, 2000, 12  # of the corner of a table that decides its separator
+_NO_NUMBERS = 1e-9  # the fit of a line that has the separator, where that corner is all text
 _LINE = re.compile(r"([^\r\n]*+)(?:\r{0,2}\n|\r|\Z)")
 _NOT_AN_ERROR_CODE = r"#(?!N/A|NUM!|DIV/0|VALUE!|REF!|NAME\?|NULL!|#+(?:[,;\t]|$))"
 _COMMENT = re.compile(rf"\s*+\"?(?:{_NOT_AN_ERROR_CODE}|#+$|%|!|//)[#%!\s]*")
@@ -85,6 +88,22 @@ def _with_whole_arrays(lines: Iterator[tuple[int, str]]) -> Iterator[tuple[int, 
         yield number, " ".join(parts)
 
 
+def cut(text: str, request: Request) -> str:
+    """With all lines left empty but those that are asked for, and the titles above them."""
+    if not (request.lines or request.header):
+        return text
+    parts, done = [], 0
+    for number, match in within(enumerate(_LINE.finditer(text), 1), request, _is_data):
+        parts += ["\n" * (number - done - 1), match[1], "\n" * (match[0] != match[1])]
+        done = number
+    return "".join(parts)
+
+
+def _is_data(line: re.Match[str]) -> int:
+    words = re.findall(r"[^\s,;|]++", line[1][:_WIDTH])
+    return count_numbers(Row(0, words, is_comment(line[1])))
+
+
 def is_comment(line: str) -> bool:
     return _COMMENT.match(line) is not None
 
@@ -97,9 +116,15 @@ def mark_pairs(line: str) -> str:
 
 
 class Text:
-    """The rows of a text table; with a ``label``, only those that begin with it."""
+    """The rows of a text table; with a ``label``, only those that begin with it.
 
-    def __init__(self, text: str, name: str, label: str | None = None) -> None:
+    ``is_plain``: whether to take each line as it stands, and find no fault with any.
+    """
+
+    def __init__(
+        self, text: str, name: str, label: str | None = None, *, is_plain: bool = False
+    ) -> None:
+        self._is_plain = is_plain
         self.name = name
         self._label = label
         self._text = text
@@ -130,9 +155,10 @@ class Text:
                 row = Row(number, self._names(remark), comment=True, text=remark)
             else:
                 row = Row(number, self._split(line, self.separator), False, line)
-                if self.separator == " " and not is_number(row.cells[0]):
+                may_be_names = not (self._is_plain and any(map(is_number, row.cells)))
+                if self.separator == " " and not is_number(row.cells[0]) and may_be_names:
                     row = Row(number, self._names(line), text=line)
-                elif self._may_be_split:
+                elif self._may_be_split and not self._is_plain:
                     self._refuse_doubtful(row)
             if held is not None and self._continues(held, row):
                 held.cells.extend(row.cells)
@@ -149,18 +175,26 @@ class Text:
             start = re.compile(rf"\s*+{re.escape(self._label)}(?:(?<=[:=])|(?![\w:=-]))\s*+[,;|]?")
             lines = ((k, line[at.end() :]) for k, line in lines if (at := start.match(line)))
         for number, line in lines:
+            found = [(number, line)]
             if line.count('"') % 2 and _OPEN_QUOTE.search(line) and not is_comment(line):
-                line = self._close_quote(number, line, lines)
-            if line.strip(' \t\f,;|"[]`') and not _NO_ROW.match(line):
-                yield number, line
+                found = self._close_quote(found, lines)
+            yield from (
+                (k, text)
+                for k, text in found
+                if text.strip(' \t\f,;|"[]`') and not _NO_ROW.match(text)
+            )
 
-    def _close_quote(self, number: int, line: str, lines: Iterator[tuple[int, str]]) -> str:
+    def _close_quote(
+        self, taken: list[tuple[int, str]], lines: Iterator[tuple[int, str]]
+    ) -> list[tuple[int, str]]:
         """A quoted cell may hold line breaks."""
-        for _, more in islice(lines, 10):
-            line += " " + more
-            if line.count('"') % 2 == 0:
-                return line
-        raise InputError(f"{self.name}, line {number}: a quote is never closed. Remove it.")
+        for number, more in islice(lines, 10):
+            taken.append((number, more))
+            if more.count('"') % 2:
+                return [(taken[0][0], " ".join(line for _, line in taken))]
+        if self._is_plain:
+            return taken
+        raise InputError(f"{self.name}, line {taken[0][0]}: a quote is never closed. Remove it.")
 
     def _fit(self, sample: list[str], separator: str) -> float:
         """How much of the sample falls into numbers at this separator."""
@@ -169,6 +203,7 @@ class Text:
             cells = [cell for cell in self._split(line, separator)[:_CELLS] if cell]
             if len(cells) > 1:
                 fit += (sum(map(is_number, cells)) / len(cells)) ** 2
+        fit = fit or _NO_NUMBERS * sum(separator in line for line in sample)
         # Spaces split whatever tabs do, but would close up the empty cells.
         return 0.8 * fit if separator == " " else fit
 

@@ -14,7 +14,7 @@ _FEWEST = 3  # points, for their order to be more than chance
 
 
 def is_transposed(head: Head, is_spaced: bool) -> bool:
-    """Whether the names say so. Where only the numbers do, `lookalikes` asks."""
+    """Whether the names say so. Where only the numbers do, `check` objects."""
     rows = [row.cells for row in head.data if not row.comment]
     if head.header is not None:  # mode, k = 0.1, k = 0.2
         cells = head.header.cells

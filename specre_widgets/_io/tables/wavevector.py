@@ -14,6 +14,7 @@ from .logs import holds_frequencies
 _COMPONENTS = re.compile(r"([kq])x \1y(?: \1z)?|([kq])1 \2[2] \2[3]")
 _BESIDE = re.compile(r"[kq](?:mag.*|abs|norm|index|idx|point|no|weight)|weight")
 _MAGNITUDE = 1e-4  # its relative error from six digits, with room to spare
+_VISITS = 20  # of a band path to its first point
 
 DISTANCE = "Distance along the path"
 
@@ -23,17 +24,24 @@ class WaveVector(NamedTuple):
     beside: list[Field]
     """Its magnitude, and the counter of the points."""
 
-    def path(self, columns: Columns, prefer_first: bool) -> tuple[Real, Field | None]:
-        """The one component that changes, or else the distance along the path and None."""
-        k = np.column_stack([columns.alpha(field) for field in self.components]).real
-        steps = np.diff(k, axis=0)
+    def moving(self, columns: Columns, prefer_first: bool) -> Field | None:
+        """The one component that changes, if it goes one way."""
+        steps = np.diff(columns.real(self.components), axis=0)
         moving = np.flatnonzero(steps.any(axis=0))
-        if len(moving):
-            along = steps[:, moving[0]]
-            is_monotonic = (along >= 0).all() or (along <= 0).all()
-            if is_monotonic and (len(moving) == 1 or (prefer_first and along.all())):
-                return k[:, moving[0]], self.components[moving[0]]
-        return distance(k), None
+        along = steps[:, moving[0]] if len(moving) else np.array([-1, 1])
+        is_monotonic = (along >= 0).all() or (along <= 0).all()
+        is_alone = len(moving) == 1 or (prefer_first and along.all())
+        return self.components[moving[0]] if is_monotonic and is_alone else None
+
+
+def distance_in_blocks(k: Real) -> Real:
+    """It begins anew where the whole path does, in a table with a block for each mode."""
+    steps = np.linalg.norm(np.diff(k, axis=0), axis=1)
+    for length in np.flatnonzero((k[1:] == k[0]).all(axis=1))[:_VISITS] + 1:
+        if not len(k) % length and (k[length:] == k[:-length]).all():
+            is_closed = 0 < steps[length - 1] <= 2 * np.median(steps)
+            return distance(k) if is_closed else np.tile(distance(k[:length]), len(k) // length)
+    return distance(k)
 
 
 def distance(k: Real) -> Real:

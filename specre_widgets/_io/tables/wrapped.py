@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..._types import Complex, Index
+from ..questions import Points, UnclearError, answer
 from ..request import Request
 from . import points
 from .blocks import find_blocks
@@ -61,26 +62,22 @@ def unwrap(table: Table, request: Request) -> Table:
     if period < 2:
         return table
     if rest := len(widths) % period:
-        raise table.error(
-            -rest,
-            f"each record has {period} lines, but the file stops in the middle of this one. "
-            "Complete it or remove it.",
-        )
+        cause = f"each record has {period} lines, but the file stops in the middle of this one."
+        raise UnclearError(str(table.error(-rest, f"{cause} Complete it or remove it.")))
     numbers = table.numbers[~table.blank].reshape(len(widths) // period, -1)
     size = numbers.shape[1]
     # A short first line is the place of the point: a number, or the three of a wave vector.
     first = int(widths[0]) if widths[0] < widths[1] and table.heading is None else 0
     if first not in (1, 3) and request.alpha is None and count is None:
-        cures = [
-            f"If they hold no alpha, give the points: {points.advice(len(numbers))}.",
-            "If each record begins with alpha, pass alpha=0.",
+        is_first = not table.captions.lacks_alpha and _begins_with_alpha(numbers)
+        answers = [
+            answer("If each record begins with alpha", alpha=0),
+            answer("If they hold no alpha", alpha=Points(len(numbers))),
         ]
-        if not table.captions.lacks_alpha and _begins_with_alpha(numbers):
-            cures.reverse()
-        raise table.error(
-            0,
+        raise table.ask(
             f"the file holds {len(numbers)} records of {size} numbers, each wrapped over {period} "
-            f"lines. {' '.join(cures)}",
+            "lines.",
+            *answers[:: 1 if is_first else -1],
         )
     fits = len(table.header or ()) == size
     return replace(
