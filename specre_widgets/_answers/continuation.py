@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from .._solve import EPS
 from .._types import Real
@@ -77,19 +77,23 @@ class Walk:
         self.length = min(self.length, self._longest())
         least = SAFETY * corrector.relative_noise
         while self.length > max(_SHORTEST, least):
-            if len(reasons) == 2:
-                self._renew_tangent()
+            if len(reasons) == 2:  # the tangent's own error may be what refuses the steps
+                self.nodes[-1] = self._renewed(self.nodes[-1])
             here, (h, guess, index) = self.nodes[-1], self._landing()
             heading = unit(here.tangent / corrector.scale)
             try:
                 normal = None if index is None else np.eye(len(guess))[index]
                 step = Step(here, corrector(guess, heading, normal), corrector.scale)
+                # The guess may be good for the curve, and poor for a coordinate that moves little.
+                miss, motion = (corrector.equations.moduli(step.b.x - x) for x in (guess, here.x))
+                if len(self.nodes) > 1 and (moves(step) & (miss > _ANGLE * motion)).any():
+                    step = replace(step, b=self._renewed(step.b))
                 angle = _angle(step, h)
                 specials = passed(corrector, step)
             except Stuck as fault:
                 if isinstance(fault, Lost) and h < _SHORTEST_IF_LOST:
                     raise
-                if index is not None and (end := self._extrapolate(index, guess[index])):
+                if end := self._extrapolate():
                     return Step(here, end, corrector.scale), []
                 reasons.append(fault)
                 self.length = min(h, self.length) / 2
@@ -102,13 +106,13 @@ class Walk:
         otherwise = Stuck(_NOISY if least > np.sqrt(_SHORTEST) else NO_STEP)
         raise next((fault for fault in reversed(reasons) if str(fault) != NO_STEP), otherwise)
 
-    def _renew_tangent(self) -> None:
-        """It was that at a guess, and on other scales: its error may be what refuses the steps."""
-        here = self.nodes[-1]
-        if here.jacobian is not None:
+    def _renewed(self, node: Node) -> Node:
+        """With its own tangent, in place of that at the guess from which it was found."""
+        if node.jacobian is not None:
             with suppress(Stuck):
-                again = self.corrector(here.x, unit(here.tangent / self.corrector.scale))
-                self.nodes[-1] = replace(here, tangent=again.tangent, jacobian=again.jacobian)
+                again = self.corrector(node.x, unit(node.tangent / self.corrector.scale))
+                return replace(node, tangent=again.tangent, jacobian=again.jacobian)
+        return node
 
     def _longest(self) -> float:
         equations = self.corrector.equations
@@ -143,7 +147,7 @@ class Walk:
                 return float(self._predict(h)[index] - end)
 
             high = lengths[first]
-            h = brentq(miss, lengths[inside[-1]], high) if len(inside) else high / 2
+            h = scipy.optimize.brentq(miss, lengths[inside[-1]], high) if len(inside) else high / 2
             hits.append((max(h, EPS), index, end))
         if not hits:
             return self.length, self._predict(self.length), None
@@ -152,26 +156,32 @@ class Walk:
         guess[index] = end
         return h, guess, index
 
-    def _extrapolate(self, index: int, end: float) -> Node | None:
+    def _extrapolate(self) -> Node | None:
         """The end of a curve whose equations are singular on a bound, from the nodes that near it.
 
         Two curves meet there, as at the tip of a tongue or where the damping vanishes.
         """
-        equations, scale = self.corrector.equations, self.corrector.scale
-        nodes = self.nodes[-_HISTORY:]
+        corrector, equations, nodes = (
+            self.corrector,
+            self.corrector.equations,
+            self.nodes[-_HISTORY:],
+        )
         x = np.array([node.x for node in nodes])
-        t = (x[:, index] - end) / (x[0, index] - end or 1)
-        if len(nodes) < _HISTORY or not (np.diff(t) < 0).all():
+        with np.errstate(all="ignore"):
+            ends = equations.bounds[np.arange(x.shape[1]), (x[-1] > x[0]).astype(int)]
+            index = int(np.fmin(np.abs((ends - x[-1]) / (x[-1] - x[0])), np.inf).argmin())
+            t = (x[:, index] - ends[index]) / (x[0, index] - ends[index])
+        if len(nodes) < _HISTORY or not (np.diff(t) < 0).all() or t[-1] > 1 / 2:
             return None
         fits = interpolants(t, x - x[-1])
         noise = np.abs(np.linalg.inv(np.vander(t))[-1]) @ [node.error for node in nodes]
-        doubt = 2 * np.abs(fits[0][0] - fits[1][0])
-        place = x[-1] + fits[0][0]
-        place[index] = end
+        doubt = equations.moduli(fits[0][0] - fits[1][0])
+        place, error = x[-1] + fits[0][0], 2 * doubt + noise
+        place[index] = ends[index]
         with suppress(Stuck):
-            is_there = equations.spread(place) < np.sqrt(SAFETY * SAME) * scale[-2]
-            if is_there and (doubt < SAME * scale / SAFETY + noise).all():
-                error = equations.moduli(doubt) + noise
+            if (SAFETY * doubt < SAME * corrector.scale + noise).all() and corrector.solves(
+                place, error, nodes[-1]
+            ):
                 return Node(place, -fits[0][1], error, equations.neighbours(place))
         return None
 

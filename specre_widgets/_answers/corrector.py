@@ -92,10 +92,10 @@ class Corrector:
         self._norms: Real = np.zeros(0)
         """Of their gradients, then."""
 
-    def measure_noise(self, x: Real) -> Complex:
+    def measure_noise(self, x: Real) -> tuple[Complex, Real]:
         """Set `noise` to the scatter of the residual about a cubic along a short, slanting line.
 
-        Returns the Jacobian.
+        Returns the Jacobian at x, and the tangent.
         """
         equations = self.equations
         equations.family.focus(*equations.unpack(x)[:2], self.gap)
@@ -109,7 +109,8 @@ class Corrector:
         self.noise = np.linalg.norm(misses, axis=0) / np.sqrt(len(t) - 4)
         jacobian, self._norms = self._linearise(x)
         self._noise_at(x, jacobian, self._norms)
-        return jacobian
+        tangent = np.linalg.svd(real_rows(jacobian * self.scale, self._norms))[2][-1]
+        return jacobian, tangent
 
     def adapt(self, node: Node) -> None:
         """Be ready to go on from a node: with other gradients, the noise may be another."""
@@ -153,6 +154,8 @@ class Corrector:
             raise Stuck(NO_STEP)
         # After the last move, a share of it may be left in any coordinate.
         left = size * (min(size / last, 1) if np.isfinite(last) else 1)
+        if slow and not is_noise:  # the moves are far shorter than the way to a double solution
+            left = SAFETY * size
         error = 2 * (np.abs(move) + left + gain @ equations.bias) + floor
         allowed = TOLERANCE + self.relative_noise + np.linalg.norm(equations.bias / norms) + size
         if np.linalg.norm(residual - matrix @ move) > SAFETY * allowed:
@@ -171,6 +174,13 @@ class Corrector:
         """The point at which one coordinate is that of ``guess``, heading one way in it."""
         axis = np.eye(len(guess))[index]
         return self(guess, way * axis, axis)
+
+    def solves(self, x: Real, error: Real, near: Node) -> bool:
+        """Whether a point solves the equations within its error, by their gradients at a node."""
+        assert near.jacobian is not None
+        self.equations.choose_cluster([near.x, x])
+        allowed = np.abs(near.jacobian) @ error + _SIGMAS * self.noise
+        return bool((np.abs(self.equations.residual(x)) < 2 * allowed).all())
 
     def _inwards(self, x: Real, size: float) -> Real:
         """A move of each coordinate, towards its further bound."""

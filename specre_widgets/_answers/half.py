@@ -6,12 +6,10 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
 from .._analyse.records import brief
-from .._growth import growth_rate
 from .._labels import Labels
 from .._progress import Task
 from .._types import Real
@@ -19,6 +17,8 @@ from .continuation import AT_END, Walk
 from .corrector import SAME, Corrector, Node, Step, unit
 from .equations import ALPHA, Equations
 from .family import SourceFamily, Stuck, is_analytic
+from .fork import Branch, branches
+from .marks import Mark
 from .records import TrackPoint
 from .segment import Segment
 from .special import Special, growth_sign, moves, neutral_points, reversals
@@ -56,25 +56,12 @@ class Course:
     """Whether a cusp is a pinch."""
 
 
-class Note(NamedTuple):
-    """A special point, with the distances in alpha and the keyword within which it lies."""
-
-    kind: str
-    point: TrackPoint
-    reach: tuple[float, float]
-
-    def is_at(self, other: TrackPoint) -> bool:
-        apart = abs(self.point.alpha - other.alpha), abs(self.point.parameter - other.parameter)
-        return apart[0] <= self.reach[0] and apart[1] <= self.reach[1]
-
-
 class Half:
     """It is whole after every step, so that an interrupt loses nothing."""
 
-    def __init__(self, course: Course, first: TrackPoint, reason: str = INTERRUPTED) -> None:
-        self.course, self.points, self.reason = course, [first], reason
-        self.notes: list[Note] = []
-        self.length = 0.0
+    def __init__(self, course: Course, reason: str = INTERRUPTED) -> None:
+        self.course, self.reason, self.length = course, reason, 0.0
+        self.marks: list[Mark] = []
         self._forks: list[str] = []
         self._arcs: list[tuple[Corrector, Step, float, float]] = []
         """The part of a step that leads from each point to the next."""
@@ -86,10 +73,8 @@ class Half:
     def follow(self, outgoing: Outgoing, task: Task) -> None:
         if not isinstance(outgoing, str):
             corrector, self._start = outgoing
-            first = _point(
-                corrector.equations, self._start.x, _at_given_p(self._start, corrector.scale)
-            )
-            self.points = [replace(first, parameter=self.points[0].parameter)]
+            error = _at_given_p(self._start, corrector.scale)
+            self.marks = [self._mark("", corrector, self._start.x, error)]
         try:
             while not isinstance(outgoing, str):
                 outgoing = self._walk(*outgoing, task)
@@ -99,17 +84,19 @@ class Half:
 
     def between(self, index: float, solve: bool) -> TrackPoint:
         """The point at a fractional index: on the step's cubic, or corrected from there."""
-        if not index % 1:
-            return self.points[int(index)]
         corrector, step, first, last = self._arcs[int(index)]
         u = first + index % 1 * (last - first)
-        normal = step.heading(step(u, derivative=True))
+        bend = np.linalg.norm(step.heading(step.b.tangent) - step.heading(step.a.tangent))
+        x, error = step(u), bend * step.length * step.scale + step.a.error + step.b.error
         if solve:
             with suppress(Stuck):
-                node = corrector(step(u), normal, normal)
-                return _point(corrector.equations, node.x, node.error)
-        bend = np.linalg.norm(step.heading(step.b.tangent) - step.heading(step.a.tangent))
-        return _point(corrector.equations, step(u), bend * step.length * step.scale + step.b.error)
+                normal = step.heading(step(u, derivative=True))
+                node = corrector(x, normal, normal)
+                x, error = node.x, node.error
+        return self._mark("", corrector, x, error).point
+
+    def _mark(self, kind: str, corrector: Corrector, x: Real, error: Real) -> Mark:
+        return Mark.of(kind, corrector, x, error, self.course.growth)
 
     def _walk(self, corrector: Corrector, start: Node, task: Task) -> Outgoing:
         """Follow one set of equations. Returns the next, or why the track ends."""
@@ -119,11 +106,15 @@ class Half:
             if closes:
                 step = replace(step, b=self._start)
             specials += self._search(corrector, step)
-            last, outgoing = self._leaves(corrector, step, specials)
-            self._keep(corrector, step, specials, last)
+            end = self._merge if self.course.kind == "threshold" else self._fork
+            outgoing = end(corrector, step, specials)
+            if outgoing is None:
+                last = Special("", 1, step.b.x, _at_given_p(step.b, step.scale))
+                self._keep(corrector, step, specials, last)
+                outgoing = CLOSED if closes else self._gives_up(corrector.equations, step)
             task.advance()
-            if end := outgoing or (CLOSED if closes else self._gives_up(corrector.equations, step)):
-                return end
+            if outgoing:
+                return outgoing
         if walk.bound() == len(start.x) - 1:
             return AT_END
         return self._round_corner(corrector, walk.nodes[-1]) or AT_BOUND
@@ -138,104 +129,71 @@ class Half:
             found += neutral_points(corrector, step, self.course.growth)
         return found
 
-    def _leaves(
-        self, corrector: Corrector, step: Step, specials: list[Special]
-    ) -> tuple[Special | None, Outgoing | None]:
-        """The place in a step where the track leaves this curve, if any, and what comes then.
+    def _merge(self, corrector: Corrector, step: Step, specials: list[Special]) -> str | None:
+        """End the track in this step, if its mode merges there."""
+        end = _merger(step, specials, corrector.equations.sheets, self.course.scales.omega)
+        if end is None:
+            return None
+        self._keep(corrector, step, [s for s in specials if s.u <= end.u and not _turns(s)], end)
+        return _MERGES
 
-        ``specials`` are cut down to those of the track.
-        """
-        if self.course.kind == "threshold":
-            end = _merger(step, specials, corrector.equations.sheets)
-            if end:
-                specials[:] = [s for s in specials if s.u <= end.u and s.kind != "extremum"]
-                specials[:] = [s for s in specials if s.kind != "turn"]
-            return end, _MERGES if end else None
+    def _fork(self, corrector: Corrector, step: Step, specials: list[Special]) -> Outgoing | None:
+        """Leave the curve at a turn in this step, for the branch that goes on, if there is one."""
         turn = next((special for special in specials if special.kind == "turn"), None)
         if turn is None:
-            return None, None
-        # Analytic equations have no turns: two solutions meet, and two others go on from there.
-        fork = replace(turn, kind="fork")
-        specials[:] = [*(s for s in specials if s.kind != "fork"), fork]
-        where = f"{self.course.family.keyword} = {brief(corrector.equations.span(turn.x[-1]))}"
-        onward = self._onward(corrector, step, turn)
-        if onward is None:
-            self._forks.append(f"It passed a fork at {where}, and turned back there.")
-            return None, None
-        self._forks.append(f"It passed a fork at {where}, and took the branch that goes on.")
-        corrector, start, after = onward
-        growth, dropped = self.course.growth, {"turn", "extremum"}
-        if not growth_sign(turn.x, turn.error, growth):
-            dropped.add("threshold")
-        specials[:] = [
-            s for s in specials if s.kind not in dropped and (s.u <= turn.u or s.kind == "meeting")
-        ]
-        unstable = [growth_sign(node.x, node.error, growth) > 0 for node in (step.a, after)]
-        if "threshold" in dropped and unstable[0] != unstable[1]:
-            specials.append(replace(turn, kind="threshold"))
-        return fork, (corrector, start)
+            return None
+        specials[:] = [*(s for s in specials if s.kind != "fork"), replace(turn, kind="fork")]
+        branch, growth = self._onward(corrector, step, turn), self.course.growth
+        self._forks.append(
+            f"It passed a fork at {self.course.family.keyword} = "
+            f"{brief(corrector.equations.span(turn.x[-1]))}, and "
+            + ("took the branch that goes on." if branch else "turned back there.")
+        )
+        if branch is None:
+            return None
+        kept = [s for s in specials if (s.u <= turn.u or s.kind == "meeting") and not _turns(s)]
+        if not growth_sign(turn.x, turn.error, growth):  # a neutral cusp may begin to grow here
+            grows = {growth_sign(n.x, n.error, growth) > 0 for n in (step.a, branch.first)}
+            kept = [special for special in kept if special.kind != "threshold"]
+            kept += [replace(turn, kind="threshold")] if len(grows) > 1 else []
+        self._keep(corrector, step, kept, turn)
+        return branch.corrector, branch.start
 
-    def _onward(
-        self, corrector: Corrector, step: Step, turn: Special
-    ) -> tuple[Corrector, Node, Node] | None:
-        """The branch at right angles to a turn: its corrector, and its first two nodes.
-
-        Of the two it is the one that grows faster, unless that would change a cusp's verdict.
-        """
-        course, equations, scale = self.course, corrector.equations, corrector.scale
-        alpha, omega, p = equations.unpack(turn.x)
+    def _onward(self, corrector: Corrector, step: Step, turn: Special) -> Branch | None:
+        """The branch that grows faster, unless that would change the verdict on a cusp."""
+        course, equations = self.course, corrector.equations
         if equations.line and not (
-            course.grows and is_analytic(course.family, alpha, omega, p, scale[0])
+            course.grows and is_analytic(course.family, *equations.unpack(turn.x), step.scale[0])
         ):
             return None
-        rates = np.array(equations.unpack(step(turn.u, derivative=True))[:2])
-        plane, found = replace(equations, line=None), []
-        x, error = plane.pack(alpha, omega, p), plane.per_part(*turn.error[[0, -2, -1]])
-        for way in (1j, -1j):
-            with suppress(Stuck, StopIteration):
-                other = Corrector(copy.copy(plane), plane.per_part(*scale[[0, -2, -1]]))
-                other.measure_noise(x)
-                start = Node(x, np.append((way * rates).view(float), 0), error, step.b.neighbours)
-                after = next(iter(Walk(other, start, course.scales.width)))[0].b
-                if (after.x[-1] - p) * step.a.tangent[-1] > 0:
-                    found.append((other, start, after))
-
-        def rank(branch: tuple[Corrector, Node, Node]) -> tuple[float, float]:
-            x, error = branch[2].x, branch[2].error
-            rate = float(growth_rate(complex(*x[-3:-1]), course.growth))
-            return -abs(growth_sign(x, error, course.growth)) * rate, -x[0] - x[1]
-
-        found.sort(key=rank)
+        found = branches(corrector, step, turn, course.growth)
         if course.verdict and len(found) == 2 and self._is_pinch is not None:
-            first = _point(plane, found[0][2].x, found[0][2].error)
-            return found[course.verdict(course.family, first) is (not self._is_pinch)]
+            point = self._mark("", found[0].corrector, found[0].first.x, found[0].first.error).point
+            if course.verdict(course.family, point) not in (self._is_pinch, None):
+                return found[1]
         return found[0] if found else None
 
     @cached_property
     def _is_pinch(self) -> bool | None:
         assert self.course.verdict
-        return self.course.verdict(self.course.family, self.points[0])
+        return self.course.verdict(self.course.family, self.marks[0].point)
 
     def _round_corner(self, corrector: Corrector, node: Node) -> Outgoing | None:
         """The way on along the next piece of a path, from a node at the end of a piece."""
         equations, path, way = corrector.equations, self.course.path, int(np.sign(node.tangent[0]))
         line = equations.line
-        if (
-            line not in path
-            or not line
-            or equations.bounds[0, int(way > 0)] != line.bounds[way > 0]
-        ):
+        if not (line and path) or equations.bounds[0, int(way > 0)] != line.bounds[way > 0]:
             return None
         other = copy.copy(corrector)
         other.equations = replace(equations, line=path[path.index(line) + way])
         other.measure_noise(node.x)
         after = replace(other.holding(0, node.x, way), x=node.x)
         if after.tangent[-1] * node.tangent[-1] < 0:
-            self._note(other, Special("turn", 0, node.x, node.error))
+            self.marks.append(self._mark("turn", other, node.x, node.error))
         return other, after
 
     def _gives_up(self, equations: Equations, step: Step) -> str | None:
-        first, last, scales = self.points[0], self.points[-1], self.course.scales
+        first, last, scales = self.marks[0].point, self.marks[-1].point, self.course.scales
         moved = abs(last.alpha - first.alpha)
         far = moved / max(scales.width, abs(first.alpha))
         # How far p moves while alpha grows by a factor e, and how far it has to go.
@@ -246,41 +204,28 @@ class Half:
             far > _FAR[0] and stands
         ):
             return "The curve runs off towards infinity."
-        if len(self.points) > _MOST_STEPS:
+        if len(self._arcs) > _MOST_STEPS:
             return f"It took {_MOST_STEPS} steps. Trace over a narrower range."
         return None
 
     def _keep(
-        self, corrector: Corrector, step: Step, specials: list[Special], last: Special | None
+        self, corrector: Corrector, step: Step, specials: list[Special], last: Special
     ) -> None:
-        """Add the points of a step, as far as ``last`` if that is given."""
-        last = last or Special("", 1, step.b.x, _at_given_p(step.b, step.scale))
-        kept = [Special("", 0, step.a.x, step.a.error)]
-        specials = sorted(specials, key=lambda special: special.u)
-        for special in specials:
-            apart = np.abs((special.x - [kept[-1].x, last.x]) / step.scale).max(axis=1).min()
+        """Add the special points of a step, and its last point. All are points of the track."""
+        marks, points = [], [Special("", 0, step.a.x, step.a.error)]
+        for special in sorted(specials, key=lambda special: special.u):
+            marks.append(self._mark(special.kind, corrector, special.x, special.error))
+            apart = np.abs((special.x - [points[-1].x, last.x]) / step.scale).max(axis=1).min()
             if 0 < special.u < last.u and apart > SAME:
-                kept.append(special)
-        kept.append(last)
-        frozen = copy.copy(corrector)
-        self._arcs += [(frozen, step, a.u, b.u) for a, b in pairwise(kept)]
-        self.points += [_point(corrector.equations, s.x, s.error) for s in kept[1:]]
+                points.append(special)
+                marks.append(self._mark("", corrector, special.x, special.error))
+        self.marks += [*marks, self._mark("", corrector, last.x, last.error)]
+        self._arcs += [(copy.copy(corrector), step, a.u, b.u) for a, b in pairwise([*points, last])]
         self.length += step.length
-        for special in specials:
-            self._note(corrector, special)
-
-    def _note(self, corrector: Corrector, special: Special) -> None:
-        point = _point(corrector.equations, special.x, special.error)
-        units = np.array([1, corrector.equations.span.rate(special.x[-1])])
-        error = special.error[[0, -1]] * units
-        alpha, parameter = 4 * error + SAME * corrector.scale[[0, -1]] * units
-        point = replace(point, error=float(error.max()))
-        self.notes.append(Note(special.kind, point, (alpha, parameter)))
 
 
-def _point(equations: Equations, x: Real, error: Real) -> TrackPoint:
-    alpha, omega, p = equations.unpack(x)
-    return TrackPoint(equations.span(p), alpha, omega, float(error[0]))
+def _turns(special: Special) -> bool:
+    return special.kind in ("turn", "extremum")
 
 
 def _at_given_p(node: Node, scale: Real) -> Real:
@@ -307,7 +252,7 @@ def _comes_back(corrector: Corrector, step: Step, start: Node) -> bool:
     return False
 
 
-def _merger(step: Step, specials: list[Special], sheets: int) -> Special | None:
+def _merger(step: Step, specials: list[Special], sheets: int, scale: float) -> Special | None:
     """The place where both alpha and p turn back, as the mode meets another.
 
     A threshold does so where an oscillation slows to rest, and would go on as its mirror image.
@@ -321,7 +266,7 @@ def _merger(step: Step, specials: list[Special], sheets: int) -> Special | None:
         if special.kind == "meeting" and rate(special.u) < _STILL * max(rate(0), rate(1)):
             return special
     before, gap = (np.abs(node.neighbours).min(initial=np.inf) for node in (step.a, step.b))
-    closes_in = sheets > 1 and gap < min(before, _ALL_BUT * step.scale[-2])
+    closes_in = sheets > 1 and gap < min(before, _ALL_BUT * scale)
     if closes_in and rate(1) / rate(0) < np.sqrt(gap / before):
         return Special("", 1, step.b.x, _STEEPEST * step.b.error)
     return None

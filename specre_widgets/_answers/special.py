@@ -8,8 +8,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.polynomial import polynomial as poly
-from scipy.optimize import linear_sum_assignment
 
 from .._growth import growth_gradient, growth_rate
 from .._types import Array, Real
@@ -99,7 +99,7 @@ def passed(corrector: Corrector, step: Step) -> list[Special]:
     if step.a.jacobian is None or step.b.jacobian is None:
         return []
     before, after = step.a.neighbours, step.b.neighbours
-    rows, columns = linear_sum_assignment(np.abs(before[:, None] - after) ** 2)
+    rows, columns = scipy.optimize.linear_sum_assignment(np.abs(before[:, None] - after) ** 2)
     meetings = [
         _meeting(corrector, step, first, last)
         for first, last in zip(before[rows].tolist(), after[columns].tolist(), strict=True)
@@ -165,14 +165,14 @@ def reversals(corrector: Corrector, step: Step, kind: str, index: int) -> list[S
         return []
 
     def zero(near: Interpolant) -> Special | None:
-        return near.zero(kind, near.x[:, index], SAFETY * near.noise[index], derivative=1)
+        return near.zero(kind, near.x[:, index], len(_NODES) * near.noise[index], derivative=1)
 
     return _sign_changes(corrector, step, kind, step(_SCAN, derivative=True)[:, index], zero)
 
 
 def moves(step: Step) -> Array:
     """For each coordinate, whether it changes in a step by more than noise."""
-    return np.asarray(np.abs(step.b.x - step.a.x) > SAFETY * (step.a.error + step.b.error))
+    return np.asarray(np.abs(step.b.x - step.a.x) > 2 * (step.a.error + step.b.error))
 
 
 def growth_sign(x: Real, error: Real, growth: str) -> int:
@@ -213,13 +213,9 @@ def _sign_changes(
     found = []
     for k in np.flatnonzero(changes):
         u = _SCAN[k] + _SCAN[1] * values[k] / (values[k] - values[k + 1])
-        special = None
         with suppress(Stuck, np.linalg.LinAlgError):
             special = zero(Interpolant(corrector, step, u))
-        if changes.sum() == 1:
-            somewhere = Special(kind, u, step(u), np.abs(step.b.x - step.a.x) + step.b.error)
-            found.append(special or somewhere)
-        # Two changes within one step may be the cubic's own.
-        elif special and (SAFETY * special.error < _SCAN[1] * step.length * step.scale).all():
-            found.append(special)
+            # A change that is less sharply placed than this may be the cubic's own.
+            if special and (SAFETY * special.error < step.length * step.scale).all():
+                found.append(special)
     return found

@@ -15,7 +15,7 @@ from .._sorting import Sorting
 from .._types import Real
 from .continuation import AT_END, LEAST_SCALE
 from .corrector import SAME, Corrector, Node, unit
-from .equations import SAFETY, Equations, Meeting, Saddle
+from .equations import OMEGA, SAFETY, Equations, Meeting, Saddle
 from .event import EventFunction
 from .family import Lost, SourceFamily, Stuck, is_analytic, nearest_first
 from .records import Threshold
@@ -182,28 +182,34 @@ class Start:
         return copies, max(count // copies, 1), bool(apart[1] < 3 * apart[0])
 
     def _corrector(self, equations: Equations, x: Real) -> Corrector:
-        """With the scale of p so small that the mode moves little, and no curvature seems noise."""
-        scale, best = float(np.ptp(equations.span.bounds)), None
-        size, least = equations.size_of_first(self.scales.omega), np.inf
+        """On the whole range of p, or on so small a part of it that its curvature is not noise."""
+        scale = float(np.ptp(equations.span.bounds))
         finest = max(LEAST_SCALE * equations.span.rounding(self.p), EPS * scale)
-        while True:
-            corrector = Corrector(equations, equations.per_part(*self.scales[:2], scale))
-            try:
-                motion = abs(corrector.measure_noise(x)[0, -1]) * scale
-                noise = (corrector.noise[0] + motion * _QUIET / _SMALLER) / size
-            except Stuck:
-                if best is None and scale < finest:
-                    raise
-                noise = np.inf
-            if best and least < _ASIDE and not noise < least / SAFETY:
-                return best
-            if noise < _QUIET or (scale < finest and np.isfinite(noise)):
-                return corrector
-            if np.isfinite(noise):
+        best, least = None, np.inf
+        while scale > finest:
+            with suppress(Stuck):
+                corrector, noise = self._trial(equations, x, scale)
+                if best and least < _ASIDE and SAFETY * noise > least:
+                    break  # it is the source's own
                 best, least = corrector, noise
-            elif best and scale < finest:
-                return best
+                if noise < _QUIET:
+                    break
             scale /= _SMALLER
+        return best or self._trial(equations, x, scale)[0]
+
+    def _trial(self, equations: Equations, x: Real, scale: float) -> tuple[Corrector, float]:
+        """A corrector with this scale of p, and its relative noise.
+
+        Where p moves both the mode and the curve by many times their scales, that counts as noise.
+        """
+        corrector = Corrector(equations, equations.per_part(*self.scales[:2], scale))
+        jacobian, tangent = corrector.measure_noise(x)
+        alpha, omega, p = equations.moduli(tangent)[[0, -2, -1]]
+        if p > alpha / _SMALLER:  # p may move the frequency far more than alpha does
+            corrector.scale[OMEGA] *= max(omega / np.hypot(alpha, p), 1)
+        size = equations.size_of_first(self.scales.omega)
+        motion = min(abs(jacobian[0, -1]) * scale / size, alpha / max(p, EPS))
+        return corrector, corrector.noise[0] / size + motion * _QUIET / _SMALLER
 
     def _both_ways(self, equations: Equations) -> list[Outgoing]:
         x = equations.pack(self.alpha, self.omega, self.p)
@@ -213,9 +219,12 @@ class Start:
             if corrector.strain > _ISOLATED:
                 raise Lost(equations.lost)
             is_turn = abs(unit(node.tangent / corrector.scale)[-1]) < _ASIDE
-            if not is_turn and abs(node.x[-1] - self.p) > node.error[-1]:
+            x = np.append(node.x[:-1], self.p)
+            if abs(node.x[-1] - self.p) <= node.error[-1]:
+                node = replace(node, x=x)
+            elif not is_turn:
                 with suppress(Stuck):
-                    node = corrector.holding(-1, np.append(node.x[:-1], self.p))
+                    node = corrector.holding(-1, x)
         except Stuck as fault:
             if isinstance(fault.__cause__, SourceError):
                 raise
@@ -234,21 +243,23 @@ class Start:
 
     def _past_onset(self, onset: Equations, simple: Equations, way: int) -> Outgoing:
         """The curve of simple thresholds that leaves a branch point, if damping makes no jump."""
-        x, left = simple.pack(self.alpha, self.omega, self.p), simple.span.bounds[way > 0] - self.p
+        left = simple.span.bounds[way > 0] - self.p
         if not left:
             return AT_END
         for share in (_ASIDE, _ASIDE / _SMALLER):
             with suppress(Stuck):
-                scale = self._corrector(onset, x).scale
+                x = simple.pack(self.alpha, self.omega, self.p)
+                corrector = self._corrector(onset, x)
+                start, scale = corrector.holding(-1, x), corrector.scale
+                x = start.x
                 guess = np.append(x[:-1], self.p + way * min(share * scale[-1], abs(left) / 2))
                 corrector = Corrector(copy.copy(simple), scale)
                 corrector.measure_noise(guess)
                 near = corrector.holding(-1, guess)
                 far = corrector.holding(-1, 2 * near.x - x)
                 # Followed back from these two points, the curve must lead to the record.
-                error = near.error + far.error + self.error * scale / self.scales.alpha
-                miss = (np.abs(2 * near.x - far.x - x) - 2 * error) / scale
+                error = start.error + 2 * near.error + far.error
+                miss = (np.abs(2 * near.x - far.x - x) - error) / scale
                 if SAFETY * miss.max() < np.linalg.norm((far.x - near.x) / scale):
-                    error = np.maximum(near.error, simple.per_part(self.error, 0, 0))
-                    return corrector, Node(x, far.x - near.x, error, near.neighbours)
+                    return corrector, replace(start, tangent=far.x - near.x, jacobian=None)
         return _UNFOLDED

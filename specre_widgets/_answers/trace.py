@@ -21,6 +21,7 @@ from .equations import SAFETY
 from .event import EventFunction
 from .family import SourceFamily, Stuck
 from .half import AT_BOUND, CLOSED, INTERRUPTED, Course, Half
+from .marks import special_points
 from .pinch import verdict
 from .records import Curve, Threshold, TrackPoint
 from .segment import REAL_AXIS, Segment, alpha_box, keyword_range, polyline, present_place
@@ -69,7 +70,7 @@ def trace(sorting: Sorting, record: Record, keyword: str, ends: Any, within: Any
         raise foreign(record)
     try:
         first = TrackPoint(value, record.alpha, record.omega, record.error)
-        return _joined(course, *_halves(course, first, ways))
+        return _joined(course, first, *_halves(course, ways))
     except Foreign:
         raise foreign(record) from None
 
@@ -102,15 +103,18 @@ def neutral_curve(
     course = Course("threshold", family, scales, event.growth, Labels(), longest)
     course = replace(course, is_neutral=event.function is None)
     try:
-        back, forth = _halves(course, start, origin.of_threshold(event))
+        back, forth = _halves(course, origin.of_threshold(event))
     except Foreign:
-        back = forth = Half(course, start, "The source has no threshold at this point.")
+        back = forth = Half(course, "The source has no threshold at this point.")
+    curve = _joined(course, start, back, forth)
 
     def between(index: float, solve: bool = True) -> TrackPoint:
-        beyond = index - (len(back.points) - 1)
-        return (back if beyond < 0 else forth).between(abs(beyond), solve)
+        if index % 1:
+            return (back if index < curve.start else forth).between(abs(index - curve.start), solve)
+        arrays = curve.parameter, curve.alpha, curve.omega, curve.error
+        return TrackPoint(*(array[int(index)].item() for array in arrays))
 
-    return replace(_joined(course, back, forth), between=between)
+    return replace(curve, between=between)
 
 
 def _line(sorting: Sorting, record: Threshold, slack: float) -> tuple[list[Segment], Segment]:
@@ -136,13 +140,13 @@ def _grows(sorting: Sorting, scales: Scales) -> bool:
     return bool((growth_rate(values, growth) > noise).any())
 
 
-def _halves(course: Course, first: TrackPoint, ways: Iterator[list[Outgoing]]) -> list[Half]:
+def _halves(course: Course, ways: Iterator[list[Outgoing]]) -> list[Half]:
     """The track on both sides of its first point, by the first equations that lead anywhere."""
-    halves, reason = [Half(course, first)] * 2, None
+    halves, reason = [Half(course)] * 2, None
     with working(f"Tracing the {course.kind}") as task, suppress(KeyboardInterrupt):
         try:
             for pair in ways:
-                halves = [Half(course, first), Half(course, first)]
+                halves = [Half(course), Half(course)]
                 for half, outgoing in zip(halves, pair, strict=True):
                     half.follow(outgoing, task)
                     if half.reason == CLOSED:
@@ -158,27 +162,23 @@ def _halves(course: Course, first: TrackPoint, ways: Iterator[list[Outgoing]]) -
             raise SourceError(
                 f"{fault} A traced keyword is given as a float, of any value in its range."
             ) from fault.__cause__
-        halves = [Half(course, first, str(reason))] * 2
+        halves = [Half(course, str(reason))] * 2
     return halves
 
 
-def _joined(course: Course, back: Half, forth: Half) -> Curve:
-    first = max(back, forth, key=lambda half: len(half.points)).points[:1]
-    points = back.points[:0:-1] + first + forth.points[1:]
-    notes = back.notes[::-1] + forth.notes
+def _joined(course: Course, first: TrackPoint, back: Half, forth: Half) -> Curve:
+    """The track of two halves. It is the ``first`` point alone if neither has a point."""
+    marks = back.marks[:0:-1] + (forth.marks[:1] or back.marks[:1]) + forth.marks[1:]
+    points = [mark.point for mark in marks if not mark.kind] or [first]
+    start = sum(not mark.kind for mark in back.marks[1:])
+    points[start] = replace(points[start], parameter=first.parameter)
     real = not any(point.alpha.imag for point in points)
 
     def noted(kind: str) -> list[TrackPoint]:
-        # One that lies on the start, or on the end of a step, may be found from both sides.
-        kept = [note for note in notes if note.kind == kind]
-        kept = [
-            b for a, b in zip([None, *kept], kept, strict=False) if not (a and b.is_at(a.point))
-        ]
-        if forth.reason == CLOSED and len(kept) > 1 and kept[-1].is_at(kept[0].point):
-            kept.pop()
-        elif forth.reason != CLOSED and kind in ("turn", "extremum"):
-            kept = [note for note in kept if not (note.is_at(points[0]) or note.is_at(points[-1]))]
-        return [replace(n.point, alpha=n.point.alpha.real) if real else n.point for n in kept]
+        if len(points) == 1 or (kind == "threshold" and course.is_neutral):
+            return []
+        found = special_points(marks, kind, forth.reason == CLOSED)
+        return [replace(point, alpha=point.alpha.real) if real else point for point in found]
 
     alpha = np.array([point.alpha for point in points])
     arrays = (
@@ -193,7 +193,7 @@ def _joined(course: Course, back: Half, forth: Half) -> Curve:
         str(course.family.keyword),
         course.kind,
         *arrays,
-        start=len(back.points) - 1,
+        start=start,
         turns=noted("turn"),
         meetings=noted("meeting"),
         stopped=(back.stopped, forth.stopped),

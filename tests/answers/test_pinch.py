@@ -126,6 +126,28 @@ def test_an_ill_posed_problem_and_a_cusp_of_three_branches():
     assert "More than two" in pinch.reason
 
 
+def test_an_offset_of_alpha_changes_no_verdict():
+    result = sw.sort(lambda k: quartic(k - 1e6), 1e6 + PLANE[::2, ::2])
+    assert [verdict(result, 1e6 + near).is_pinch for near in (PINCH, SADDLE)] == [True, False]
+
+
+def test_the_reason_knows_a_narrow_band_of_growth_next_to_the_cusp():
+    """Two waves that run against each other grow at 0.02 at most, and only near k = 0.52."""
+
+    def waves(k):
+        return np.array([[3 * (k - 0.52), 0.03j], [0.03j, 0.52 - k]]) - 0.01j * np.eye(2)
+
+    result = sw.sort(waves, sw.grid(re=(-1, 2, 10), im=(-0.5, 0.5, 6)))
+    pinch = result.pinch(max(result.cusps, key=lambda cusp: cusp.omega.imag))
+    assert pinch.is_pinch is True
+    assert pinch.reason.endswith("temporal modes is 0.02.")
+
+
+def test_multipliers_have_the_verdicts_of_their_exponents():
+    result = sw.sort(lambda k: np.exp(-0.1j * quartic(k)), PLANE[::2, ::2], growth="abs")
+    assert [verdict(result, near).is_pinch for near in (PINCH, SADDLE)] == [True, False]
+
+
 def test_a_bad_record():
     result = sw.sort(quartic, PLANE)
     with pytest.raises(sw.InputError, match="another result"):

@@ -385,6 +385,24 @@ def test_a_turn_is_found_next_to_the_zero_of_a_wide_range():
     assert max(abs(turn.parameter - 4), abs(turn.alpha - 0.5**0.5)) <= turn.error < 1e-4
 
 
+def test_a_carrier_frequency_of_a_billion_couplings():
+    def resonators(gain, loss=0.4):
+        return np.array([[1j * gain, 1], [1, -1j * loss]]) + 1e9 * np.eye(2)
+
+    track = first_threshold(resonators, np.linspace(0, 1.5, 8), loss=(0.1, 0.9))
+    assert track.stopped == (END, END)
+    assert_on(track, track.parameter, 1e-3)
+
+
+def test_a_geometric_sweep_keeps_its_relative_accuracy():
+    def source(a, p=1.0):
+        return np.array([1j * (a * p - 1), -1j])
+
+    track = first_threshold(source, np.logspace(-6, 6, 36), p=(1e-7, 1e5))
+    assert (track.stopped, track.extrema) == ((END, END), [])
+    assert track.alpha * track.parameter == pytest.approx(1, rel=1e-6)
+
+
 def test_a_track_shows_only_what_the_manual_lists():
     shown = {name for name in dir(first_threshold(circle, p=(0, 0.01))) if name[0] != "_"}
     arrays, points = {"parameter", "alpha", "omega", "error"}, {"turns", "meetings", "thresholds"}
