@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 
 from .._errors import SourceError, format_number
-from .._types import Array, Complex, Index
+from .._types import Array, Complex, Index, Mask
 from .convert import in_double
 from .eigen import Eigen, unit_columns
 from .job import Job
@@ -18,6 +18,8 @@ _SAME = 1e-13
 """A value that a second solve moves by a greater share may be in another slot."""
 _CHANGED = 0.1
 """Of the spectrum's size: far more than rounding moves even a defective root."""
+_TIE = 1e-3
+"""Likewise: more than a tolerance is likely to be."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,25 +94,33 @@ class SolvedAgain:
         new, vectors = found.values[:, : old.shape[1]], found.vectors[:, :, : old.shape[1]]
         moved = (abs(new - old) > _SAME * abs(old)) | (np.isnan(new) != np.isnan(old))
         for point in np.flatnonzero(moved.any(1)):  # LAPACK's order may differ with vectors
-            slots = _same_slots(old[point], found.values[point], self._scale, alpha[point])
+            slots, lost = self._same_slots(old[point], found.values[point], alpha[point])
             vectors[point] = found.vectors[point][:, slots]
-            vectors[point][:, np.isnan(old[point])] = np.nan
+            vectors[point][:, lost] = np.nan
         return vectors
 
     @cached_property
     def _scale(self) -> float:
         return float(np.fmax.reduce(abs(self.values), axis=None))
 
+    def _same_slots(self, old: Complex, new: Complex, alpha: complex) -> tuple[Index, Mask]:
+        """For each old value, the slot of the new value that is the same one; and which have none.
 
-def _same_slots(old: Complex, new: Complex, scale: float, alpha: complex) -> Index:
-    """For each old value, the slot of the new value that is the same one."""
-    cost = abs(old[:, None] - new) / (scale or 1)
-    cost[np.isnan(old)] = 0
-    cost = np.nan_to_num(cost, nan=1e6)
-    rows, slots = scipy.optimize.linear_sum_assignment(cost)
-    if cost[rows, slots].max() > _CHANGED:
-        raise SourceError(
-            f"The source gives other eigenvalues at alpha = {format_number(alpha)} than it did "
-            "before, so its eigenvectors would not fit them. Sort again, with vectors=True."
-        )
-    return np.asarray(slots)
+        Of values that tie for the last place in a window, a second solve may keep another.
+        """
+        scale, target = self._scale or 1, self.job.solver.target
+        cost = abs(old[:, None] - new) / scale
+        cost[np.isnan(old)] = 0
+        cost = np.nan_to_num(cost, nan=1e6)
+        rows, slots = scipy.optimize.linear_sum_assignment(np.sqrt(cost))
+        moved, replaced = cost[rows, slots], np.zeros(len(old), bool)
+        if target is not None:
+            outward = abs(abs(old - target) - abs(new[slots] - target)) / scale
+            last = abs(old - target) >= np.fmax.reduce(abs(old - target)) - _TIE * scale
+            replaced = last & (outward < _TIE) & (moved > _TIE)
+        if moved[~replaced].max(initial=0) > _CHANGED:
+            raise SourceError(
+                f"The source gives other eigenvalues at alpha = {format_number(alpha)} than it did "
+                "before, so its eigenvectors would not fit them. Sort again, with vectors=True."
+            )
+        return slots, replaced | np.isnan(old)

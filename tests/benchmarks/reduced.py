@@ -20,6 +20,7 @@ from scipy.sparse.linalg import eigs
 from threadpoolctl import threadpool_limits
 
 import specre_widgets as sw
+from specre_widgets._modemap import sorting_of
 from specre_widgets._solve import solver
 from tests.solve.large_problems import convection, crystal, duct, moving_well
 
@@ -106,7 +107,7 @@ def measure(name, count):
     more, more_seconds = bare(source, second, case.modes)
     ratio = ours / (alpha.size * np.mean(seconds + more_seconds))
 
-    spectrum = result._sorting.surface.spectrum
+    spectrum = sorting_of(result).surface.spectrum
     values = spectrum.values.reshape(alpha.size, -1)[checked]
     misses = abs(np.array(truth + more)[:, :, None] - values[:, None])
     worst, covered = misses.min(2).max() / tolerance, 0.0
@@ -149,13 +150,17 @@ def main():
     arguments = parser.parse_args()
     if arguments.drag:
         return time_the_drag()
-    with threadpool_limits(1, "blas"):
-        rows = [measure(name, arguments.checked) for name in arguments.only]
     print(f"{platform.machine()}; eigs is timed at {arguments.checked} points of each sweep:\n")
     sizes = "problem", "N", "modes", "points", "full solves", "basis", "uncertain"
     figures = "error / tolerance", "error / estimate", "CPU time", "ratio", "at most", "met"
-    print_table((*sizes, *figures), rows)
-    return int(any(row[-1] != "yes" for row in rows))
+    print_table((*sizes, *figures), [])
+    met = True
+    with threadpool_limits(1, "blas"):
+        for name in arguments.only:
+            row = measure(name, arguments.checked)
+            print("|", " | ".join(map(str, row)), "|", flush=True)
+            met &= row[-1] == "yes"
+    return int(not met)
 
 
 if __name__ == "__main__":

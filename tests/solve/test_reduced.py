@@ -9,7 +9,7 @@ import scipy.linalg
 import scipy.sparse
 
 import specre_widgets as sw
-from specre_widgets._solve import extended, solve, solver
+from specre_widgets._solve import extended, solve, solver, stage
 from specre_widgets._solve.reduced import frame
 from tests.solve.large_problems import convection, crystal, diagonal, duct, moving_well, rectangle
 
@@ -171,3 +171,15 @@ def test_a_sort_on_a_grid_has_the_exact_branch_point(full_solves):
     (root,) = result.double_roots
     assert abs(root.alpha - 1j) < 1e-5
     assert len(full_solves) <= 30
+
+
+def test_vectors_are_found_again_although_the_window_cuts_a_pair(monkeypatch):
+    def source(alpha):
+        return diagonal(np.r_[1, 2 + alpha / 2, 3, 4, 5, 6 + alpha, -6 - alpha, 20 + np.arange(120)])
+
+    monkeypatch.setattr(stage, "KEPT_BYTES", 0)
+    spectrum = solve(source, UNIT, modes=2, target=0, tolerance=TOLERANCE)
+    spectrum.values[:, -1] *= -1  # as if the first solve had kept the other
+    vectors = spectrum.vectors_at(np.arange(len(UNIT)))
+    np.testing.assert_allclose(abs(vectors[:, np.arange(5), np.arange(5)]), 1)
+    assert np.isnan(vectors[:, :, -1]).any()

@@ -17,7 +17,7 @@ from ..solver import Solver
 from ..symmetry import Symmetry
 from .frame import Frame
 from .projection import Projector
-from .ritz import SKETCH, Ritz, solve_projected
+from .ritz import SKETCH, Ritz, nearest_first, solve_projected
 from .snapshots import UNEXPLAINED
 
 SPARE = 2
@@ -45,8 +45,10 @@ def widened(solver: Solver) -> Solver:
 
 def narrowed(report: Report, solver: Solver) -> Report:
     """What ``solver`` would have given, from the report of its `widened` one."""
-    values, vectors = (part[..., : solver.width] for part in report.found if part is not None)
-    return replace(report, found=Eigen(values, vectors if solver.vectors else None))
+    assert solver.target is not None
+    found = report.found if solver.vectors else Eigen(report.found.values, None)
+    slots = nearest_first(found.values, solver.target)[:, : solver.width]
+    return replace(report, found=found.take(slots))
 
 
 class Basis:

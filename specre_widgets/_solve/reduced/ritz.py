@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy
 
-from ..._types import Array, Complex, Mask, Real
+from ..._types import Array, Complex, Index, Mask, Real
 from ..eigen import EPS, adjoint
 from .projection import SAME, Projected
 
@@ -61,7 +61,7 @@ def solve_projected(
     hermitian = definite and bool((skew <= SAME * np.array(norms)).all())
     found = _by_cholesky(core) if hermitian else None
     values, right, left = found or _by_inversion(core, target + _OFF_TARGET * radius, radius)
-    near = np.argsort(abs(values - target), kind="stable")[: min(count, np.isfinite(values).sum())]
+    near = nearest_first(values, target)[: min(count, np.isfinite(values).sum())]
     values, right, left = values[near].astype(complex), right[:, near], left[near]
     right = right / np.linalg.norm(right, axis=0)
     left = left / np.linalg.norm(left, axis=1, keepdims=True)
@@ -85,6 +85,11 @@ def solve_projected(
     return Ritz(
         values[true], right[:, true], bounds[true], rounding[true], credible[true], hermitian
     )
+
+
+def nearest_first(values: Array, target: complex) -> Index:
+    """Where a window's edge parts a conjugate pair, the same one is kept at every point."""
+    return np.lexsort((-values.imag, abs(values - target)))
 
 
 def _by_cholesky(core: Array) -> tuple[Array, Array, Array] | None:
