@@ -56,11 +56,16 @@ class Spectrum:
     """False where Re and Im of alpha are known to be two real parameters, as in a chart."""
     notices: tuple[Notice, ...] = ()
     """What the user has been warned of, such as that roots may be missing."""
+    origin: str = "samples"
+    """Or "function" or "stack", whose values were never rounded for print. It follows from `probe`
+    and `stack`, and outlasts them in a copy or a saved result."""
     sampler: Sampler | None = field(default=None, repr=False)
     """The one way to more spectra; None for samples and stacks. It is made from the probe, and a
     copy with the same probe shares it."""
 
     def __post_init__(self) -> None:
+        if self.probe is not None or self.stack is not None:
+            object.__setattr__(self, "origin", "stack" if self.probe is None else "function")
         real, sampler = not np.iscomplexobj(self.alpha), self.sampler
         if sampler is None or sampler.probe is not self.probe or sampler.real != real:
             sampler = None if self.probe is None else Sampler(self.probe, real)
