@@ -175,7 +175,9 @@ def test_a_sort_on_a_grid_has_the_exact_branch_point(full_solves):
 
 def test_vectors_are_found_again_although_the_window_cuts_a_pair(monkeypatch):
     def source(alpha):
-        return diagonal(np.r_[1, 2 + alpha / 2, 3, 4, 5, 6 + alpha, -6 - alpha, 20 + np.arange(120)])
+        return diagonal(
+            np.r_[1, 2 + alpha / 2, 3, 4, 5, 6 + alpha, -6 - alpha, 20 + np.arange(120)]
+        )
 
     monkeypatch.setattr(stage, "KEPT_BYTES", 0)
     spectrum = solve(source, UNIT, modes=2, target=0, tolerance=TOLERANCE)
