@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import os
 
-from ._io import load_sorting
+from ._chart import Chart, load_chart
+from ._io import open_saved, sorting_in
 from ._limits import Limits
 from ._modemap import ModeMap
 
 
-def load(path: str | os.PathLike[str], *, limits: Limits | None = None) -> ModeMap:
-    """Read a result that `ModeMap.save` wrote.
+def load(path: str | os.PathLike[str], *, limits: Limits | None = None) -> ModeMap | Chart:
+    """Read a result that `ModeMap.save` wrote, or a chart that `Chart.save` did.
 
     It has the same values, flags and singularities, and can be sorted again and explored. It has
-    no source, so that what needs a new solve works from the stored points, as for samples.
+    no source, so that what needs a new solve works from the stored points, as for samples. A
+    chart keeps the boundaries that were traced for it.
 
     Parameters
     ----------
@@ -37,4 +39,6 @@ def load(path: str | os.PathLike[str], *, limits: Limits | None = None) -> ModeM
     >>> np.array_equal(loaded.values, result.values)
     True
     """
-    return ModeMap(load_sorting(path, limits))
+    file = open_saved(path, limits)
+    sorting = sorting_in(file, limits)
+    return load_chart(file, sorting) if "chart" in file.header else ModeMap(sorting)
