@@ -4,6 +4,7 @@ from .choose import check_tolerance
 from .eigen import EPS
 from .notices import Notice, give_notice
 from .problem import polynomial
+from .reduced.compact import compacted
 from .sampler import Probe, Sampler
 from .sources import Derived, Searching, keyword_value, with_keywords
 from .spectrum import Spectrum
@@ -18,6 +19,7 @@ __all__ = [
     "Searching",
     "Spectrum",
     "check_tolerance",
+    "compacted",
     "extended",
     "give_notice",
     "keyword_value",

@@ -92,6 +92,8 @@ class Sampler:
     setting: tuple[tuple[str, Hashable], ...] = ()
     """The keywords that `varied` has changed, and its target under the name ``""``."""
     _memory: Memory = field(default_factory=Memory)
+    onto: Array | None = None
+    """Orthonormal rows that span the eigenvectors, if those are to be given in their terms."""
 
     def varied(self, keywords: Mapping[str, Any], target: complex | None = None) -> "Sampler":
         """The same source with some keywords changed.
@@ -120,6 +122,8 @@ class Sampler:
             found.values[point, slots], found.errors[point, slots] = row.values, row.errors
             if found.vectors is not None and row.vectors is not None:
                 found.vectors[point, :, slots] = row.vectors
+        if self.onto is not None and found.vectors is not None:
+            return found._replace(vectors=self.onto @ found.vectors)
         return found
 
     def values(self, alpha: complex) -> Complex:

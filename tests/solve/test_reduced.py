@@ -9,7 +9,7 @@ import scipy.linalg
 import scipy.sparse
 
 import specre_widgets as sw
-from specre_widgets._solve import extended, solve, solver, stage
+from specre_widgets._solve import compacted, extended, solve, solver, stage
 from specre_widgets._solve.reduced import frame
 from tests.solve.large_problems import convection, crystal, diagonal, duct, moving_well, rectangle
 
@@ -185,3 +185,16 @@ def test_vectors_are_found_again_although_the_window_cuts_a_pair(monkeypatch):
     vectors = spectrum.vectors_at(np.arange(len(UNIT)))
     np.testing.assert_allclose(abs(vectors[:, np.arange(5), np.arange(5)]), 1)
     assert np.isnan(vectors[:, :, -1]).any()
+
+
+def test_compact_shapes_have_the_overlaps_of_the_whole_ones(monkeypatch):
+    monkeypatch.setattr(stage, "KEPT_BYTES", 0)
+    whole = solve(on_unit(duct), UNIT, modes=2, target=0, tolerance=TOLERANCE)
+
+    def overlaps(spectrum):
+        between = spectrum.sampler.at([0.31], vectors=True).vectors
+        vectors = np.hstack([*spectrum.vectors_at(np.array([0, 1, 30])), *between])
+        return abs(vectors.conj().T @ vectors)
+
+    assert compacted(whole).vector_size < whole.vector_size / 2
+    np.testing.assert_allclose(overlaps(compacted(whole)), overlaps(whole), atol=1e-4)

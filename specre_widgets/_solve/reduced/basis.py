@@ -88,6 +88,10 @@ class Basis:
     def size(self) -> int:
         return int(self._columns.shape[1])
 
+    def unscaled(self) -> Array:
+        """The columns in the user's units."""
+        return np.asarray(self.frame.right[:, None] * self._columns)
+
     def pays(self, size: int) -> bool:
         """Whether a basis of this size would be quicker than full solves, and within the limits."""
         return self.frame.pays(size, all(projector.affine for projector in self._projectors))
@@ -222,10 +226,16 @@ class Reduction:
     tolerance: float
     snapshots: dict[complex, Report] = field(default_factory=dict)
     """The full solves, by alpha."""
+    ritz_vectors: dict[complex, Array] = field(default_factory=dict)
+    """Those of the other points, as far as there is room."""
     basis: Basis | None = None
     trusted: bool = False
     """Whether the basis can stand in for the source between the points too."""
     abandoned: bool = False
+
+    def abandon(self) -> None:
+        self.snapshots, self.ritz_vectors, self.basis = {}, {}, None
+        self.trusted, self.abandoned = False, True
 
 
 def _outside(columns: Array, vectors: Array) -> Array:

@@ -49,8 +49,14 @@ class Projector:
     def onto(self, test: Array, trial: Array) -> None:
         """From now on give ``test @ matrix @ trial``. Both include the scaling."""
         self._test, self._trial, self._projected = test, trial, []
+        self._last: tuple[Any, Projected] | None = None
 
     def __call__(self, matrix: Any) -> Projected:
+        if self._last is None or self._last[0] is not matrix:  # the identity is always the same
+            self._last = matrix, self._combine(matrix)
+        return self._last[1]
+
+    def _combine(self, matrix: Any) -> Projected:
         entries = self._entries(matrix)
         weights = None if entries is None else self._weights(entries * self._scale)
         self.affine = weights is not None
@@ -91,7 +97,9 @@ class Projector:
         """Of the kept matrices, to which one is added if need be; None if there is no room."""
         weights = entries[self._pivots]
         if self._pivots:  # each part is 1 at its own pivot, and 0 at those before
-            weights = scipy.linalg.solve_triangular(self._parts[:, self._pivots], weights, "T")
+            weights = scipy.linalg.solve_triangular(
+                self._parts[:, self._pivots], weights, "T", check_finite=False
+            )
         rest = entries - weights @ self._parts
         rest[self._pivots] = 0
         pivot = int(abs(rest).argmax())

@@ -9,8 +9,8 @@ from ..._types import Array, Index, Mask, Real
 
 _LONGEST = 0.099
 """Of a path's length, and of its points: just under a tenth is left between two full solves."""
-_LATTICE = 21, 13
-"""Two Fibonacci numbers. Their lattice has a point in every strip of a twentieth of a grid, and
+_LATTICE = 13, 8
+"""Two Fibonacci numbers. Their lattice has a point in every strip of a tenth of a grid, and
 leaves no large rectangle empty."""
 _RIDGE = 1e-4
 """Keeps snapshots from explaining another by coefficients far above 100."""

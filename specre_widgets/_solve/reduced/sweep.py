@@ -18,6 +18,7 @@ from ..eigen import COMPLEX_BYTES
 from ..job import Job
 from ..problem import Batch
 from ..report import Report
+from ..shapes import KEPT_BYTES
 from .basis import SPARE, Basis, Reduction, narrowed, widened
 from .frame import Frame
 from .ritz import Ritz
@@ -64,8 +65,7 @@ class Sweep:
                     self._survey()
                     self._fill()
         except _NoGain:
-            self.reduction.abandoned, self.reduction.trusted = True, False
-            self.reduction.snapshots, self.reduction.basis = {}, None
+            self.reduction.abandon()
             self._redo(self._errors() > 0)
         if len(rest := np.flatnonzero(self.todo)):
             self._keep(rest, self._run(self.job, rest))
@@ -129,11 +129,18 @@ class Sweep:
                 ritz = basis.ritz(batch.problems[0], self._target)
                 if ritz and basis.excess(ritz, self._target) <= 1:
                     self._keep([point], basis.accepted(ritz, self.job.solver, batch))
+                    self._note(point, ritz.vectors[:, : self.job.solver.window])
                     continue
                 refused += 1
                 if refused > _REFUSALS[0] + _REFUSALS[1] * tried:
                     raise _NoGain
                 self._learn(basis, point, batch, ritz)
+
+    def _note(self, point: int, vectors: Array) -> None:
+        kept = self.reduction.ritz_vectors
+        kept.pop(self._points[point], None)
+        if len(kept) * vectors.nbytes < KEPT_BYTES:
+            kept[self._points[point]] = vectors.copy()
 
     def _learn(self, basis: Basis, point: int, batch: Batch, ritz: Ritz | None) -> None:
         self._solve_in_full(np.array([point]))
