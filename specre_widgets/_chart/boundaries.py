@@ -54,9 +54,9 @@ def why_none(plane: Plane, function: Condition | None = None) -> str:
         return "No boundary: the function's largest value does not pass through zero."
     unstable = plane.growth[~np.isnan(plane.growth)] > plane.rounding
     if not unstable.any():
-        return "No boundary: no mode grows anywhere in the chart."
+        return "No boundary: no mode grows anywhere."
     if unstable.all():
-        return "No boundary: a mode grows everywhere in the chart."
+        return "No boundary: a mode grows everywhere."
     return "No boundary: the growth rate changes sign only where a mode jumps, begins or ends."
 
 

@@ -129,8 +129,9 @@ class _Line:
         """One for thresholds that coincide, in the name of that with the highest frequency."""
         group = sorted(group, key=lambda one: -float(frequency(one.omega, self.growth)))
         first, step = group[0], self._step(group[0])
-        modes = [one.mode for one in group] + self._partners(first, step)
-        numbers = dict.fromkeys(self._number(mode, step, first.rising) for mode in modes)
+        # Where modes meet to part in growth, it is chance which of them grows.
+        met = sorted(self._number(m, step, first.rising) for m in self._partners(first, step))
+        numbers = dict.fromkeys(met + [self._number(m.mode, step, first.rising) for m in group])
         along = first.alpha.real
         return Intercept(
             complex(across, along) if vertical else complex(along, across),
@@ -145,12 +146,12 @@ class _Line:
         )
 
     def _partners(self, one: Threshold, step: int) -> list[int]:
-        """The modes that meet this one at its threshold: their mean is smooth, and is omega."""
+        """The mode, and those that meet it at its threshold: their mean is smooth, and omega."""
         (low, high), (before, after) = self.places[step : step + 2], self.values[step : step + 2]
         offsets = before + (one.alpha.real - low) / (high - low) * (after - before) - one.omega
         own = offsets[one.mode]
         slack = _SAME**0.5 * abs(after[one.mode] - before[one.mode])
-        return list(np.flatnonzero(np.abs(offsets + own) <= abs(own) / 2 + slack))
+        return [one.mode, *np.flatnonzero(np.abs(offsets + own) <= abs(own) / 2 + slack)]
 
     def _is_hidden(self, group: list[Threshold], step: int) -> bool:
         """Count the unstable modes on its stable side, from both ends of the step.

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from io import BytesIO
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -20,8 +20,10 @@ from .picture import Critical, evenly, picture
 from .plane import Plane
 
 _IN_FULL = 2  # critical points that are written with both coordinates; more get one each
+_PLAIN_POWERS = -3, 5  # of ten: longer numbers on an axis would run into each other
 _AWAY = 7  # points, from a critical point to its text
 _BADGE = {"boxstyle": "round,pad=0.2", "facecolor": style.LIGHT, "alpha": 0.8, "linewidth": 0}
+_LABEL: dict[str, Any] = {"color": style.DARK, "fontsize": "small", "bbox": _BADGE, **TEXT}
 
 
 def plot(plane: Plane, curves: Sequence[Curve], ax: Any = None) -> Axes:
@@ -36,6 +38,9 @@ def plot(plane: Plane, curves: Sequence[Curve], ax: Any = None) -> Axes:
     field = drawn.field
     assert field is not None
     paper.draw(axes, replace(drawn, field=None, title=""))
+    for name, is_plain in (("x", not (drawn.log_x or drawn.ticks)), ("y", not drawn.log_y)):
+        if is_plain:
+            axes.ticklabel_format(axis=cast(Any, name), scilimits=_PLAIN_POWERS, useMathText=True)
     height, width = field.pixels.shape
     mesh = axes.pcolormesh(
         evenly(plane.x, width + 1),
@@ -58,12 +63,12 @@ def plot(plane: Plane, curves: Sequence[Curve], ax: Any = None) -> Axes:
     if field.low < 0 < field.high:
         bar.ax.axhline(0, color=style.DARK, linewidth=0.8)
     if not curves:
-        note = why_none(plane).removesuffix(".")
-        axes.set_title(note, fontsize="small", loc="left", **TEXT)
+        note, look = why_none(plane).removesuffix("."), {"ha": "center", "va": "top", "wrap": True}
+        axes.text(0.5, 0.97, note, transform=axes.transAxes, **look, **_LABEL)
     _write_criticals(axes, criticals)
     keys = [key for key in keys if key.label != "critical point"]
     if len(keys) > 1 or (keys and (keys[0].mode is None or "modes" in plane.sorting.labels)):
-        place = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 1.8 * (not curves)}
+        place = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0}
         paper.add_legend(axes, keys, fontsize="small", ncols=4, frameon=False, **place)
     return axes
 
@@ -92,10 +97,7 @@ def _write_criticals(axes: Axes, criticals: list[Critical]) -> None:
                 textcoords="offset points",
                 ha=("center", "left", "right")[round(way.real)],
                 va=("center", "bottom", "top")[round(way.imag)],
-                color=style.DARK,
-                fontsize="small",
-                bbox=_BADGE,
-                **TEXT,
+                **_LABEL,
             )
             label.set_in_layout(False)
             box = label.get_window_extent()

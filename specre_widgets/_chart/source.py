@@ -8,7 +8,14 @@ from typing import Any
 
 from .._errors import SourceError, format_number
 from .._solve.problem import Polynomial
-from .._solve.sources import Derived, aimed, is_polynomial
+from .._solve.sources import (
+    Derived,
+    Searching,
+    aimed,
+    is_polynomial,
+    search_within,
+    searching_around,
+)
 from .axis import Axis
 
 _NUMBER = r"\d[\d.]*(?:e[-+]\d+)?"
@@ -65,9 +72,21 @@ class OnPlane:
             inner = inner.func
         if isinstance(inner, Derived):
             return _DerivedOnPlane(**vars(self))
+        if isinstance(inner, Searching):
+            return _SearchingOnPlane(**vars(self))
         return Polynomial(self) if is_polynomial(inner) else self
 
 
 class _DerivedOnPlane(OnPlane, Derived):
     def near(self, target: complex, count: int) -> Callable[..., Any]:
         return replace(self, function=aimed(self.function, target, count) or self.function)
+
+
+class _SearchingOnPlane(OnPlane, Searching):
+    def around(self, target: complex, memo: dict[str, Any]) -> Callable[..., Any]:
+        return replace(self, function=searching_around(self.function, target, memo))
+
+    @property
+    def found_nothing(self) -> str:
+        inner = search_within(self.function)
+        return inner.found_nothing if inner else ""
