@@ -63,6 +63,11 @@ class Event:
         return int(self._steps.tail[self._members[0]]), int(self._steps.head[self._members[0]])
 
     @property
+    def is_branch_point(self) -> bool:
+        """Whether it only passes through a branch point, where either way is right."""
+        return bool((self._steps.reason[self._members] == Reason.BRANCH_POINT).all())
+
+    @property
     def keep(self) -> tuple[Join, ...]:
         """The joins that confirm it as it stands."""
         return self._steps.joins(self._members, exchange=False)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._types import Complex, Real
+from .._types import Complex, Index, Real
 from .chain import Chain
 from .table import blocks, ratio
 
@@ -25,20 +25,21 @@ def breaks_cauchy_riemann(chain: Chain) -> bool:
         slopes += list(ratio(np.diff(w, axis=0), np.diff(z, axis=0)[..., None]))
         step += np.abs(z[2] - z[1])
         # Only a mode that the grid resolves can tell.
-        resolved &= np.abs(np.diff(w, axis=0)).max(axis=0) < _apart(chain, w[1]) / 2
+        resolved &= np.abs(np.diff(w, axis=0)).max(axis=0) < _apart(chain, node, w[1]) / 2
     west, east, south, north = np.where(resolved, slopes, 0)
     mismatch = np.abs(east + west - north - south).sum(axis=1)
     bend = (np.abs(east - west) + np.abs(north - south)).sum(axis=1)
     speed = (np.abs(east + west) + np.abs(north + south)).sum(axis=1)
-    moving = speed * step > np.nansum(chain.resolution(w[1]), axis=1)
+    moving = speed * step > np.nansum(chain.resolution(nodes, w[1]), axis=1)
     broken = moving & (mismatch > bend + _SLIGHT * speed)
     return bool(broken.sum() > _MOST * max((speed > 0).sum(), 3))
 
 
-def _apart(chain: Chain, values: Complex) -> Real:
+def _apart(chain: Chain, nodes: Index, values: Complex) -> Real:
     """The distance from each value to the nearest that is not a copy of it."""
     nearest = np.empty(values.shape)
     for part in blocks(len(values), chain.n**2):
         distance = np.abs(values[part, :, None] - values[part, None, :])
-        nearest[part] = np.where(distance > chain.scales.resolution, distance, np.inf).min(axis=2)
+        resolution = chain.sizes.resolution[nodes[part], None, None]
+        nearest[part] = np.where(distance > resolution, distance, np.inf).min(axis=2)
     return nearest

@@ -9,6 +9,8 @@ import numpy as np
 from .._types import Array, Complex, Index, Mask, Real
 from .matching import Reason
 from .noise import Scales, collapse_rings, twin_gap
+from .sizes import Sizes, sizes_along
+from .spacing import Logarithm
 from .table import LinkTable, blocks, padded
 
 
@@ -51,6 +53,11 @@ def gaps(values: Complex) -> Real:
     return np.ascontiguousarray(np.sqrt(nearest).T)
 
 
+def _beside(nodes: Index, values: Array) -> Index:
+    """``nodes``, shaped to broadcast against ``values``."""
+    return nodes.reshape(nodes.shape + (1,) * (values.ndim - nodes.ndim))
+
+
 class Chain(LinkTable):
     """Nodes in a row, with what is known of each link. *Edge* ``e`` leads to node ``e + 1``.
 
@@ -81,6 +88,7 @@ class Chain(LinkTable):
     def __init__(self, alpha: Complex, values: Complex, gap: Real, live: Mask, scales: Scales):
         super().__init__((1, len(alpha)), alpha, values)
         self.scales = scales
+        self.sizes: Sizes = sizes_along(values, live, scales)
         self.gap: Real = padded(gap, np.inf)
         self.live: Mask = np.append(live, False)
         """The edges that are steps of a line. No stencil reaches over the others."""
@@ -95,12 +103,16 @@ class Chain(LinkTable):
         """The part of a step between given points that each edge spans."""
         self.error: Real = np.zeros(len(alpha) + 1)
         """The error of the values at each node that an approximate solve has added."""
+        self.logarithm: Logarithm | None = None
+        """If set, ``alpha`` is not the user's but this function of it."""
+        self.alpha_error: Real = np.zeros(len(alpha) + 1)
+        """The rounding of ``alpha`` at each node."""
         self.failures: Index = np.zeros(len(alpha) + 1, np.intp)
         """How often the source has failed within each edge."""
         self.divisible = False
         """Whether the source is a function, which can be solved between the nodes."""
         self.measured: tuple[Complex, Real] | None = None
-        """One spectrum of the source, and the noise that was found in each of its values."""
+        """One spectrum of the source and the noise found in it, in units of its size."""
         self.wanted: Mask = np.zeros(self.values.shape, bool)
         """The values that a followed mode can reach, whose links are worth solves."""
         for name, kind in _PER_LINK.items():
@@ -151,21 +163,38 @@ class Chain(LinkTable):
     def doubt(self, edges: Index | slice = np.s_[:-1]) -> Mask:
         return self.reason[edges, :-1] >= Reason.UNRESOLVED
 
-    def noise(self, values: Complex) -> Real:
-        """The error of these values: from rounding, or as measured on the value nearest to each."""
-        noise = self.scales.noise(values)
-        if self.measured is not None:
-            sample, found = self.measured
-            noise = np.maximum(noise, found[np.abs(values[..., None] - sample).argmin(axis=-1)])
-        return noise
+    def noise(self, nodes: Index, values: Array) -> Real:
+        """The error of ``values``, ``(nodes,)`` or ``(nodes, k)``, at or beside these nodes.
 
-    def resolution(self, values: Complex) -> Real:
+        It is that of rounding, or as measured on the value nearest to each.
+        """
+        nodes = _beside(nodes, values)
+        noise = np.fmax(self.scales.share * np.abs(values), self.sizes.floor[nodes])
+        if self.measured is not None and self.measured[1].any():
+            (sample, found), size = self.measured, self.sizes.size[nodes]
+            nearest = np.abs((values / size)[..., None] - sample).argmin(axis=-1)
+            noise = np.maximum(noise, size * found[nearest])
+        return np.asarray(noise)
+
+    def resolution(self, nodes: Index, values: Array) -> Real:
         """Modes that come as close as this, at these values, are taken to meet."""
-        return np.maximum(self.scales.resolution, 2 * self.noise(values))
+        least = self.sizes.resolution[_beside(nodes, values)]
+        return np.maximum(least, 2 * self.noise(nodes, values))
 
-    def same(self, values: Complex) -> Real:
+    def same(self, nodes: Index, values: Array) -> Real:
         """Values as close as this to these are equal, for all that the data can tell."""
-        return twin_gap(0, values, np.maximum(self.noise(values), self.scales.tiny / 2))
+        least = self.sizes.tiny[_beside(nodes, values)] / 2
+        return twin_gap(0, values, np.maximum(self.noise(nodes, values), least))
+
+    def alpha_noise(self, edges: Index) -> Real:
+        """The rounding of alpha, as a share of each edge. Times a mode's move, it is noise."""
+        return np.asarray(
+            self.alpha_error[edges] / np.abs(self.alpha[edges + 1] - self.alpha[edges])
+        )
+
+    def as_given(self, alpha: Complex) -> Complex:
+        """The user's alpha for these values of the chain's."""
+        return alpha if self.logarithm is None else self.logarithm.alpha(alpha)
 
     def clear(self, edges: Index) -> Mask:
         """The links that the shapes accept, but for a choice between partners."""
@@ -175,7 +204,7 @@ class Chain(LinkTable):
         """The links that the shapes settle against every other mode, hidden gaps included."""
         clear: Mask = self.fit[edges, :-1] == Fit.CLEAR
         if clear.any():
-            clear &= self.shape_gap[edges, :-1] < self.resolution(self.values[edges, :-1])
+            clear &= self.shape_gap[edges, :-1] < self.resolution(edges, self.values[edges, :-1])
         return clear
 
     def fork(self) -> "Chain":
@@ -216,13 +245,14 @@ class Chain(LinkTable):
         self.to = grown(self.to, -1, tail + 1)
         self.to[0, tail] = self.to[1, tail + 2] = -1
         values, gap = values.copy(), gaps(values)
-        collapse_rings(values, gap, self.scales)
+        collapse_rings(values, gap, self.sizes.spread[edges])
         self.values[tail + 1, : values.shape[1]], self.gap[tail + 1, : values.shape[1]] = (
             values,
             gap,
         )
         self.alpha, self.live = self.alpha[source], self.live[source]
         self.point, self.share = self.point[source], self.share[source]
+        self.sizes, self.alpha_error = self.sizes.at(source), self.alpha_error[source]
         self.error, self.failures = np.insert(self.error, edges + 1, 0), self.failures[source]
         self.alpha[tail + 1], self.point[tail + 1] = alpha, point
         self.share[tail] *= part

@@ -134,4 +134,4 @@ def _parts(chain: Chain, edge: Index, slot: Index, direction: int) -> Mask:
     for _ in range(_PARTED):
         edge, held = chain.move(direction, edge, held)
         apart &= chain.live[edge] & (held[:, 0] >= 0) & ~pick(chain.repeated, edge, held[:, 0])
-    return np.asarray(apart & (pick(chain.gap, edge, held[:, 0]) > chain.scales.tiny))
+    return np.asarray(apart & (pick(chain.gap, edge, held[:, 0]) > chain.sizes.tiny[edge]))

@@ -23,7 +23,10 @@ def find_corners(chain: Chain, edges: Index) -> Index:
     for part in blocks(len(nodes), chain.n * max(chain.n, 4 * HISTORY)):
         node = nodes[part]
         z, w = chain.track(node, chain.slots(len(node)), HISTORY, HISTORY)
-        same = chain.same(w[HISTORY])
+        same = chain.same(node, w[HISTORY])
+        same += (
+            2 * chain.alpha_noise(node)[:, None] * np.fmax(np.abs(w[HISTORY + 1] - w[HISTORY]), 0)
+        )
         counts = []
         for way in (1, -1):
             past, values = z[::way][HISTORY::-1, :, None], w[::way][HISTORY::-1]
@@ -48,7 +51,7 @@ def judge_standstills(chain: Chain, edges: Index) -> None:
     after = chain.track(edges + 1, chain.ahead[edges, :-1], 0, 1)[1]
     move = np.abs(after[0] - before[1])
     beside = np.fmax(np.abs(before[1] - before[0]), np.abs(after[1] - after[0]))
-    jumped = move > np.nan_to_num(beside) + chain.resolution(before[1])
+    jumped = move > np.nan_to_num(beside) + chain.resolution(edges, before[1])
     broken = 2 * jumped.sum(axis=1) > (~np.isnan(move)).sum(axis=1)
     chain.reason[edges, :-1] = np.where(jumped & ~broken[:, None], Reason.KINK, Reason.APART)
     chain.odds[edges, :-1] = jumped
@@ -65,9 +68,8 @@ def join_corners(chain: Chain, edges: Index) -> None:
     z, past = (t[::-1] for t in chain.track(edges, chain.slots(len(edges)), HISTORY - 1, 0))
     onward, future = (t[1] for t in chain.track(edges + 1, to, 0, 1))
     expected, error = extrapolate(z[..., None], past, onward[:, None])
-    equal = (
-        np.abs(past[0, :, :, None] - past[0, :, None, :]) <= chain.resolution(past[0])[..., None]
-    )
+    resolution, same = chain.resolution(edges, past[0]), chain.same(edges, past[0])
+    equal = np.abs(past[0, :, :, None] - past[0, :, None, :]) <= resolution[..., None]
     equal &= ~np.isnan(past[1] + future)[:, None] & ~np.isnan(past[1] + future)[..., None]
     equal |= np.eye(chain.n, dtype=bool)
 
@@ -76,6 +78,6 @@ def join_corners(chain: Chain, edges: Index) -> None:
         return assign(np.where(equal, cost, np.inf))
 
     straight = nearest(expected)
-    rough = np.abs(follow(future, straight) - expected) > MARGIN * (error + chain.same(past[0]))
+    rough = np.abs(follow(future, straight) - expected) > MARGIN * (error + same)
     rough = np.asarray((equal & rough[:, None, :]).any(axis=2))
     chain.relink(edges, follow(to, nearest(np.where(rough, past[1], expected))))

@@ -38,7 +38,7 @@ class Eigenpairs:
     def __init__(self, spectrum: Spectrum, chain: Chain, slot: Index) -> None:
         self._spectrum, self._slot = spectrum, slot
         self._interpolated = Interpolated(spectrum, chain) if Interpolated.suits(spectrum) else None
-        self._warned = False
+        self._as_given, self._warned = chain.as_given, False
         self.size = spectrum.vector_size or 0
         """The length of a shape; 0 if there are none to be had."""
         self.at_hand = spectrum.vectors is not None or bool(
@@ -79,7 +79,7 @@ class Eigenpairs:
             sampler = self._spectrum.sampler
             assert sampler is not None
             with sampler.working(consequence=None if self._warned else _CONSEQUENCE):
-                found = sampler.at(alpha, shaped)
+                found = sampler.at(self._as_given(alpha), shaped)
             self._warned |= bool(found.failed.any())
         order = np.argsort(found.values, axis=1, kind="stable")
         values, vectors = Eigen(found.values, found.vectors).take(order)

@@ -12,6 +12,7 @@ from .links import follow, invert
 from .matching import Links, Matching, Reason
 from .nearest import guess
 from .noise import Scales, collapse_rings
+from .spacing import logarithm_for, rounding_of
 from .table import pick
 
 _ENDS: list[tuple[Any, Any]] = [(np.s_[:, :-1], np.s_[:, 1:]), (np.s_[:-1], np.s_[1:])]
@@ -28,7 +29,6 @@ class Lines:
         """``(points, n)``: the solver's slot for each of the chain's."""
         ordered = follow(flat, self.slot)
         gap = gaps(ordered)
-        collapse_rings(ordered, gap, scales)
 
         rows, columns = z.shape
         point = np.arange(z.size)
@@ -42,7 +42,10 @@ class Lines:
             alpha, ordered.take(point, axis=0), gap.take(point, axis=0), np.abs(run) > 0, scales
         )
         chain.point, chain.points = np.append(point, 0), z.size
-        if rows > 1:
+        collapse_rings(chain.values[:-1], chain.gap[:-1], chain.sizes.spread[:-1])
+        if rows == 1:
+            _choose_coordinate(chain, sampled=spectrum.sampler is None and spectrum.stack is None)
+        else:
             in_column = z.size + np.arange(z.size).reshape(columns, rows).T.ravel()
             chain.other = np.concatenate([in_column, point[z.size :], [-1]])
         guess(chain, np.flatnonzero(~np.isnan(run)))
@@ -116,6 +119,17 @@ class Lines:
             reason[split] = np.where(close, Reason.BISECTED, reason[split])
             found.append(Links(follow(slot[ends[1]], to), reason, gap, odds))
         return Matching(found[0], found[1], analytic=len(slot) == 1 or chain.other is not None)
+
+
+def _choose_coordinate(chain: Chain, sampled: bool) -> None:
+    """Note the rounding of a path's alpha, and take its logarithm if that suits the steps."""
+    alpha = chain.alpha[:-1].copy()
+    if sampled:  # a function has no such noise, and a stack's interpolant shows its own
+        chain.alpha_error[:-1] = rounding_of(alpha)
+    chain.logarithm = logarithm = logarithm_for(alpha, chain.values[:-1, :-1])
+    if logarithm is not None:
+        chain.alpha[:-1] = logarithm.of(alpha)
+        chain.alpha_error[:-1] /= np.abs(alpha) + logarithm.shift
 
 
 def _compose(chain: Chain, tail: Index, head: Index, *tables: Array) -> list[Array]:

@@ -127,7 +127,8 @@ def _step(chain: Chain, edges: Index, way: int) -> None:
     expected += 1j * way * SKEW * np.where(np.isfinite(nearest), nearest, 0)
     # Cauchy's likelihood, which has heavy tails: a mode that jumps must not push the rest along.
     miss = np.abs(expected[:, :, None] - candidates[:, None, :])
-    width = np.fmax(_WIDTH * error, _LEAST_WIDTH * np.fmin.reduce(miss, axis=2)) + chain.scales.tiny
+    width = np.fmax(_WIDTH * error, _LEAST_WIDTH * np.fmin.reduce(miss, axis=2))
+    width += chain.sizes.tiny[edges, None]
     chosen = assign(np.log1p((miss / width[:, :, None]) ** 2) + np.log(width)[:, :, None])
     if way < 0:
         chosen = invert(chosen)

@@ -52,7 +52,7 @@ def _in_order(chain: Chain, edges: Index) -> bool:
     if chain.scales.target is not None or chain.values[edges[0], :-1].imag.any():
         return False
     a, b = chain.values[edges, :-1], chain.values[edges + 1, :-1]
-    tame = np.abs(b.real - a.real) < MARGIN * chain.scales.local
+    tame = np.abs(b.real - a.real) < MARGIN * chain.sizes.local[edges, None]
     return bool(tame.all() and not a.imag.any() and not b.imag.any())
 
 
@@ -90,7 +90,7 @@ def _cost(chain: Chain, edges: Index) -> Real:
     # off far beyond both the size of the lowest modes and the moves of the steadiest quarter.
     count = (~np.isnan(a)).sum(axis=1)[:, None]
     steady = np.take_along_axis(np.sort(np.fmin.reduce(cost, axis=2), axis=1), count // 4, axis=1)
-    level = MARGIN**2 * np.maximum(steady[:, :, None], chain.scales.local**2)
+    level = MARGIN**2 * np.maximum(steady[:, :, None], chain.sizes.local[edges, None, None] ** 2)
     target = chain.scales.target
     if target is None:
         # The skew adds nothing to a drift only if every value has a partner.

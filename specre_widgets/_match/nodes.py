@@ -65,12 +65,13 @@ class Nodes:
         self._chain, self._edge, self._pair = chain, edge, pair
         self._z, w = (table[_LINE + 4] for table in chain.track(edge, pair, 4, 5))
         self._d, here = w[..., 0] - w[..., 1], w[0, :, 0]
-        size = np.maximum(np.abs(here), chain.scales.size)
-        self._noise = np.maximum(ROUNDING * size, chain.noise(here))
+        size = np.maximum(np.abs(here), chain.sizes.size[edge])
+        self._noise = np.maximum(ROUNDING * size, chain.noise(edge, here))
+        self._noise += chain.alpha_noise(edge) * np.fmax(np.abs(self._d[1] - self._d[0]), 0)
         if chain.error.any():
             self._noise += chain.error.take(edge + _LINE[:, None], mode="clip").max(axis=0)
-        self._resolution = chain.resolution(here)
-        self.copies: Mask = np.fmax.reduce(np.abs(self._d[:4]), axis=0) <= chain.same(here)
+        self._resolution = chain.resolution(edge, here)
+        self.copies: Mask = np.fmax.reduce(np.abs(self._d[:4]), axis=0) <= chain.same(edge, here)
 
     def has_sides(self, at: Index) -> Mask:
         """Whether an end of the edge is a point of the grid, which another line goes through."""

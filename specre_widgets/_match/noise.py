@@ -7,13 +7,14 @@ import numpy as np
 from .._solve.spectrum import Spectrum
 from .._types import Array, Complex, Real
 from .rule import MARGIN
-from .table import blocks
+from .table import blocks, where
 
+HERMITIAN_ROUNDING = 8 * float(np.finfo(float).eps)  # of the norm, in each value
+SAMPLE = 500  # points that are looked at
 _ROUNDING = 2e-13  # what a backward stable solver leaves of a well-conditioned value, generously
 _TWIN = 1e-6  # of a step's motion; rounding parts the copies of a defective mode by 1e-8
 _RESOLUTION = 3e-7  # of the spectrum's size: some twenty times that parting
 _CORNERS = 6  # the most modes whose defective root is recognised
-_SAMPLE = 500  # points that are looked at
 _FINE = 1e-3  # of the spread; coarser digits may well be exact
 _DIGITS = 10  # values that use more significant digits than this were not rounded for print
 
@@ -24,6 +25,22 @@ def twin_gap(motion: Real | float, values: Array, noise: Real | float = 0.0) -> 
     ``motion`` is how far they move in a step, and ``noise`` is from `Scales.noise`.
     """
     return np.asarray(_TWIN * motion + np.maximum(_ROUNDING * np.abs(values), 2 * noise))
+
+
+def tiny_of(spread: Real | float, size: Real | float, least: Real | float) -> Real:
+    """See `Scales.tiny`. A carrier frequency adds only its own rounding."""
+    near = np.maximum(1e-11 * np.minimum(least, MARGIN * spread), _ROUNDING * least)
+    return np.asarray(np.maximum(near, 3e-14 * size))
+
+
+def resolution_of(spread: Real | float, size: Real | float, least: Real | float) -> Real:
+    """See `Scales.resolution`."""
+    return np.maximum(_RESOLUTION * np.minimum(spread, least), tiny_of(spread, size, least))
+
+
+def scatter_of(spread: Real | float, multiplicity: Array | int) -> Real:
+    """See `Scales.scatter`."""
+    return np.asarray(spread * 1e-13 ** (1 / np.maximum(multiplicity, 2)))
 
 
 @dataclass(frozen=True)
@@ -44,6 +61,10 @@ class Scales:
     """The error that every value has: half the last decimal, or the rounding of the largest."""
     share: float = 0.0
     """The relative error of values that were cut to a few significant digits."""
+    last_place: float = 0.0
+    """The part of `floor` that is the same all along a sweep."""
+    largest: float = 0.0
+    """The typical norm of a Hermitian problem, which gives the rest of `floor`; else 0."""
 
     def noise(self, values: Array) -> Real:
         """The error that each of these values has from rounding."""
@@ -56,30 +77,26 @@ class Scales:
     @property
     def tiny(self) -> float:
         """Values as close as this are equal but for the solver's rounding."""
-        return max(1e-11 * self.least, 3e-14 * self.size)
-
-    @property
-    def local(self) -> float:
-        """The size of the part of the spectrum that matters, whatever lies far out."""
-        return min(self.spread, self.least)
+        return float(tiny_of(self.spread, self.size, self.least))
 
     @property
     def resolution(self) -> float:
         """Modes that come as close as this are taken to meet."""
-        return max(_RESOLUTION * self.local, self.tiny)
+        return float(resolution_of(self.spread, self.size, self.least))
 
     def scatter(self, multiplicity: Array | int) -> Array:
         """How far rounding may scatter a defective root: about eps ** (1 / multiplicity)."""
-        return np.asarray(self.spread * 1e-13 ** (1 / np.maximum(multiplicity, 2)))
+        return scatter_of(self.spread, multiplicity)
 
 
-def collapse_rings(values: Complex, gap: Real, scales: Scales) -> None:
+def collapse_rings(values: Complex, gap: Real, spread: Real) -> None:
     """Put each defective root that rounding has scattered back together, in place.
 
     Three or more modes that meet in one are computed as a small regular polygon, whose corners
-    mean nothing. ``gap`` is the distance of each of ``values`` (points, n) to the nearest other.
+    mean nothing. ``gap`` is the distance of each of ``values`` (points, n) to the nearest other,
+    and ``spread`` that of the spectrum round each point.
     """
-    point, slot = np.divmod(np.flatnonzero(gap < 2 * scales.scatter(_CORNERS)), gap.shape[1])
+    point, slot = where(gap < 2 * scatter_of(spread, _CORNERS)[:, None])
     several = (np.bincount(point)[point] > 2) & (gap[point, slot] > 0)
     several &= np.isin(point, point[np.abs(values[point, slot].imag) > 0])
     point, slot = point[several], slot[several]
@@ -91,9 +108,8 @@ def collapse_rings(values: Complex, gap: Real, scales: Scales) -> None:
             centre = w[:, :m].mean(axis=1, keepdims=True)
             arms, radii = w[:, :m] - centre, np.abs(w - centre)
             radius = radii[:, :m].max(axis=1)
-            ring = (radius < scales.scatter(m)) & ~(radii[:, m:] < MARGIN * radius[:, None]).any(
-                axis=1
-            )
+            ring = radius < scatter_of(spread[at], m)
+            ring &= ~(radii[:, m:] < MARGIN * radius[:, None]).any(axis=1)
             ring &= MARGIN * np.ptp(radii[:, :m], axis=1) < 2 * radius
             ring &= MARGIN * np.abs((arms**2).mean(axis=1)) < 2 * radius**2
             corners = at[ring, None], order[ring, :m]
@@ -103,7 +119,7 @@ def collapse_rings(values: Complex, gap: Real, scales: Scales) -> None:
 def measure(spectrum: Spectrum) -> Scales:
     """The typical sizes of a spectrum and its noise, from a few hundred of its points."""
     every = spectrum.values.reshape(-1, spectrum.values.shape[-1])
-    values = every[:: max(1, len(every) // _SAMPLE)]
+    values = every[:: max(1, len(every) // SAMPLE)]
     moduli = np.sort(np.abs(values), axis=1)
     values = values[~np.isnan(values)]
     if not values.any():
@@ -118,16 +134,18 @@ def measure(spectrum: Spectrum) -> Scales:
     exact = spectrum.sampler is not None and floor + share * size > _FINE * spread
     if exact or ((floor or share) and _exact(every, floor + share * size < _FINE * spread)):
         floor = share = 0.0
-    if spectrum.hermitian:  # each is off by a few eps times the norm
-        floor = max(floor, 8 * float(np.finfo(float).eps * np.nanmedian(largest)))
-    return Scales(spread, size, least, spectrum.complete, spectrum.target, floor, share)
+    if spectrum.errors is not None:  # an approximate solver parts equal values by up to this much
+        floor = max(floor, float(np.nanmax(spectrum.errors)))
+    norm = float(np.nanmedian(largest)) if spectrum.hermitian else 0.0
+    errors = max(floor, HERMITIAN_ROUNDING * norm), share, floor, norm
+    return Scales(spread, size, least, spectrum.complete, spectrum.target, *errors)
 
 
 def last_digit(values: Complex) -> tuple[float, float]:
     """Half a unit in the last place of rounded values: as a floor, or else as a share."""
     parts = np.abs(np.concatenate([values.real, values.imag]))
     parts = parts[parts > 1e-290]
-    parts = parts[:: max(1, len(parts) // _SAMPLE)]
+    parts = parts[:: max(1, len(parts) // SAMPLE)]
     if not len(parts):
         return 0.0, 0.0
     decade = 10.0 ** np.floor(np.log10(parts))
@@ -150,7 +168,7 @@ def _exact(values: Complex, fine: bool) -> bool:
     Rounding shows in the fourth differences of most stretches that move at all. If the last digit
     is ``fine``, it is enough that one mode shows it.
     """
-    firsts = np.arange(0, len(values) - 4, max(1, len(values) // _SAMPLE))
+    firsts = np.arange(0, len(values) - 4, max(1, len(values) // SAMPLE))
     runs = values[firsts + np.arange(5)[:, None]]
     runs = np.concatenate(
         [np.sort(runs.real), np.sort(runs.imag), runs.sum(-1)[..., None].real], -1

@@ -36,7 +36,7 @@ def refine(chain: Chain, source: Eigenpairs, decide: Callable[[Index], None]) ->
         alpha = chain.alpha[edge] + share * (chain.alpha[edge + 1] - chain.alpha[edge])
         found = source.between(chain.step_of(edge), alpha, as_nodes=True)
         chain.failures[edge] += found.failed
-        useless = _within_error(chain, found)
+        useless = _within_error(chain, edge, found)
         if done >= _PATIENCE:
             useless |= _in_noise(chain, source, edge, slot, alpha, found.values)
         _give_up(chain, edge[useless], slot[useless])
@@ -62,7 +62,7 @@ def _open(chain: Chain, source: Eigenpairs) -> tuple[Index, Index]:
     w = chain.track(edge, np.stack([slot, rival], axis=1), 0, 1)[1]
     move = np.fmax.reduce(np.abs(w[1] - w[0]), axis=1)
     error = source.error(chain.step_of(edge))
-    keep = move > MARGIN * np.maximum(chain.noise(w[0, :, 0]), error)
+    keep = move > MARGIN * np.maximum(chain.noise(edge, w[0, :, 0]), error)
     step = np.cumsum(chain.point < chain.points)
     keep &= np.bincount(step)[step[edge]] <= _SOLVES_PER_STEP
     return edge[keep], slot[keep]
@@ -97,7 +97,7 @@ def _aim(chain: Chain, edge: Index, slot: Index) -> tuple[Index, Index, Real]:
     best = order[np.unique(edge[order], return_index=True)[1]]
 
     ends = np.abs([first[best], last[best]])
-    apart = ends.min(axis=0) > chain.resolution(w[0, best, 0])
+    apart = ends.min(axis=0) > chain.resolution(edge[best], w[0, best, 0])
     share = np.where(apart, ratio(np.sqrt(ends[0]), np.sqrt(ends).sum(axis=0)), 0.5)
     paired = np.flatnonzero(pair[best, 0] != pair[best, 1])
     at = best[paired]
@@ -120,10 +120,10 @@ def _measure_noise(chain: Chain, source: Eigenpairs, edge: int) -> bool:
     # One draw may be small by chance, so each value takes the median of its neighbourhood too.
     near = np.argsort(np.abs(middle[:, None] - middle), axis=1)[:, :5]
     noise = MARGIN / 2 * np.maximum(noise, np.median(noise[near], axis=1))
-    noise[accepts(noise / chain.scales.resolution)] = 0  # so little may be mere curvature
+    noise[accepts(noise / chain.sizes.resolution[edge])] = 0  # so little may be mere curvature
     if not noise.any():
         return False
-    chain.measured = middle, noise
+    chain.measured = middle / chain.sizes.size[edge], noise / chain.sizes.size[edge]
     return True
 
 
@@ -142,13 +142,13 @@ def _in_noise(
     return np.asarray(MARGIN**2 * noise > np.abs(near[:, 0] - near[:, 1]))
 
 
-def _within_error(chain: Chain, found: Spectra) -> Mask:
+def _within_error(chain: Chain, edge: Index, found: Spectra) -> Mask:
     """The new points at which the error of an approximate solve may be what parts two modes."""
     if not found.errors.any():
         return np.zeros(len(found.errors), bool)
     gap = gaps(found.values)
-    vague = MARGIN * found.errors > np.maximum(gap, chain.resolution(found.values))
-    return np.asarray((vague & (gap > chain.scales.tiny)).any(axis=1))
+    vague = MARGIN * found.errors > np.maximum(gap, chain.resolution(edge, found.values))
+    return np.asarray((vague & (gap > chain.sizes.tiny[edge, None])).any(axis=1))
 
 
 def _give_up(chain: Chain, edge: Index, slot: Index) -> None:

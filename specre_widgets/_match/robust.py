@@ -58,7 +58,7 @@ class Matcher:
             self._wanted = None
             lines.adopt(known)
             return
-        if chain.other is not None and breaks_cauchy_riemann(chain):
+        if chain.other is not None and (not spectrum.analytic or breaks_cauchy_riemann(chain)):
             chain.other = None
         edges = eventful(chain)
         if len(lines.values) == 1 and not source.size and len(nodes := find_corners(chain, edges)):

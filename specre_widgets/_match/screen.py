@@ -41,7 +41,8 @@ def _stirred(chain: Chain, span: slice) -> Mask:
     fastest = np.fmax(speed, before)
     # A pair that is out of danger at one end closes its gap by half at most before the other.
     near = chain.gap[span] <= fastest * (3 * ROOM * np.fmax(length, np.roll(length, 1)))[:, None]
-    near |= chain.gap[span] <= 3 * ROOM * chain.scales.tiny
+    nodes, tiny = np.arange(span.start, span.stop), chain.sizes.tiny[span, None]
+    near |= chain.gap[span] <= 3 * ROOM * tiny
     stirred = _any(near)
     if not chain.scales.complete:  # a mode that begins or ends here
         missing, newly = np.isnan(speed), np.isnan(before)
@@ -52,10 +53,12 @@ def _stirred(chain: Chain, span: slice) -> Mask:
         np.copyto(bend, 0, where=missing | newly)
         bend -= bend.take(ahead)
         at = np.flatnonzero(_any(np.abs(bend) > BEND * fastest))
-        noise = MARGIN * chain.scales.noise(w[at]) / length[at, None]  # a third difference has 8
+        noise = (
+            MARGIN * chain.noise(nodes[at], w[at]) / length[at, None]
+        )  # a third difference has 8
         stirred[at] |= _any(unshared(bend[at]) > BEND * fastest[at] + noise)
     if not chain.scales.complete and in_line(w[:: len(w) // _SAMPLE + 1]).any():
-        stirred |= _surges(slope, run, ahead, chain.scales.tiny + chain.scales.noise(w))
+        stirred |= _surges(slope, run, ahead, tiny + chain.noise(nodes, w))
     return stirred
 
 
@@ -112,7 +115,8 @@ class Motion:
         stretch = ratio(z[2] - z[1], np.diff(z, axis=0))
         self.moves = np.diff(self.values, axis=0) * stretch[:, :, None]
         self.lone = np.isnan(z[0]) & np.isnan(z[3])
-        self.reach: Real = np.fmax(np.fmax.reduce(np.abs(self.moves), axis=0), chain.scales.tiny)
+        self.tiny = chain.sizes.tiny[edges]
+        self.reach: Real = np.fmax(np.fmax.reduce(np.abs(self.moves), axis=0), self.tiny[:, None])
         self.reach[self.lone] = np.inf  # two points say nothing about speed
         self.reach[np.isnan(self.values[2])] = np.nan
         ahead = pick(chain.gap, edges[:, None] + 1, chain.ahead[edges, :-1])
@@ -135,7 +139,7 @@ class Motion:
             k, j = np.nonzero(leads & (apart <= ROOM * (mine + theirs)))
             row, i, apart = row[k], i[k], apart[k, j]
             closing = np.fmax.reduce(np.abs(self.moves[:, row, i] - self.moves[:, row, j]), axis=0)
-            close = (apart <= ROOM * np.fmax(closing, chain.scales.tiny)) | self.lone[row]
+            close = (apart <= ROOM * np.fmax(closing, self.tiny[row])) | self.lone[row]
             found.append(np.stack([row, i, j])[:, close])
         table = np.concatenate(found, axis=1)
         return table[0], table[1:].T

@@ -32,7 +32,7 @@ def consult(chain: Chain, source: Eigenpairs, edges: Index) -> None:
         _Steps(chain, source, edges[part]).note()
     nodes = np.union1d(edges, edges + 1)
     nodes = nodes[(chain.fit[nodes, 0] > Fit.UNASKED) & (chain.fit[nodes - 1, 0] > Fit.UNASKED)]
-    nodes = nodes[(chain.gap[nodes] <= chain.same(chain.values[nodes])).any(axis=1)]
+    nodes = nodes[(chain.gap[nodes] <= chain.same(nodes, chain.values[nodes])).any(axis=1)]
     for part in blocks(len(nodes), width):
         _link_through(chain, source, nodes[part])
 
@@ -56,7 +56,7 @@ class _Steps:
         self.chain, self.edges, self.size = chain, edges, source.size
         self.item, self.slot = np.arange(len(edges))[:, None], np.arange(chain.n)
         self.a, self.b = _plain(chain.values[np.stack([edges, edges + 1]), :-1])
-        self.same = _equal(chain, self.a), _equal(chain, self.b)
+        self.same = _equal(chain, edges, self.a), _equal(chain, edges + 1, self.b)
         self.overlap, self.given = source.overlap(chain, edges, edges + 1)
         self.overlap.align(*self.same)
         self.table = self.overlap.table
@@ -69,8 +69,8 @@ class _Steps:
 
     def _remoteness(self, to: Index) -> Real:
         """How far beyond reach each link is. Shapes need only tell apart the modes within it."""
-        reach = Motion(self.chain, self.edges).reach
-        reach[np.isnan(reach)] = self.chain.scales.tiny
+        motion = Motion(self.chain, self.edges)
+        reach = np.fmax(motion.reach, motion.tiny[:, None])
         both = ROOM * (reach[:, :, None] + follow(reach, invert(to))[:, None, :])
         return np.asarray(np.maximum(np.abs(self.b[:, None, :] - self.a[:, :, None]) / both, 1))
 
@@ -156,9 +156,9 @@ class _Steps:
         chain.shape_gap[links] = self._widest_gap(fit, unrest)
 
 
-def _equal(chain: Chain, values: Array) -> Mask:
+def _equal(chain: Chain, nodes: Index, values: Array) -> Mask:
     """Which of ``values`` (items, n) are equal to which."""
-    same, itself = chain.same(values), np.eye(chain.n, dtype=bool)
+    same, itself = chain.same(nodes, values), np.eye(chain.n, dtype=bool)
     if not (np.diff(np.sort(values.real), axis=1) <= np.fmax.reduce(same, axis=1)[:, None]).any():
         return np.broadcast_to(itself, (len(values), chain.n, chain.n))
     return np.asarray((np.abs(values[:, :, None] - values[:, None, :]) <= same[..., None]) | itself)
@@ -176,7 +176,7 @@ def _misfit(table: Array) -> Real:
 def _link_through(chain: Chain, source: Eigenpairs, nodes: Index) -> None:
     """Where modes are equal at a node, link them by their shapes before and after it."""
     w = chain.track(nodes, chain.slots(len(nodes)), 1, 1)[1]
-    before, here, after = (_equal(chain, values) for values in w)
+    before, here, after = (_equal(chain, nodes, values) for values in w)
     known, slot = ~np.isnan(w[0] + w[2]), np.arange(chain.n)
     here = here & (known[:, :, None] & known[:, None, :]) | (slot[:, None] == slot)
     rivals = here & ~before & ~after  # for copies, either link gives the same curves
@@ -185,7 +185,7 @@ def _link_through(chain: Chain, source: Eigenpairs, nodes: Index) -> None:
         return
     nodes, here, rivals = nodes[some], here[some], rivals[some]
     overlap = source.overlap(chain, nodes - 1, nodes + 1)[0]
-    overlap.align(*(_equal(chain, chain.values[nodes + way, :-1]) for way in (-1, 1)))
+    overlap.align(*(_equal(chain, nodes, chain.values[nodes + way, :-1]) for way in (-1, 1)))
     item, back, ahead = (
         np.arange(len(nodes))[:, None],
         chain.back[nodes, :-1],

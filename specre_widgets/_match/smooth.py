@@ -30,7 +30,7 @@ class Prediction:
         track = chain.track(edge, slot[:, None], HISTORY - 1, HISTORY)
         self._terms, self._misses = (t[..., 0] for t in both_ways(*track))
         self._link, self._chain = (edge, slot), chain
-        self._noise = chain.same(self._terms[0, 0])
+        self._noise = chain.same(edge, self._terms[0, 0])
         self._usual = self._miss(strict=False)
 
     def _miss(self, strict: bool) -> tuple[Real, Real]:
@@ -48,14 +48,15 @@ class Prediction:
         So a link is in doubt if it misses by ``MARGIN`` times the error of the prediction.
         """
         miss, error = self._miss(strict) if strict else self._usual
-        error = error + 2 * self._noise
+        shifted = 2 * self._chain.alpha_noise(self._link[0]) * np.abs(self._misses[0, 0])
+        error = error + 2 * (self._noise + np.fmax(shifted, 0))
         at = np.flatnonzero((miss > MARGIN * error).any(axis=0))
         if len(at) and not self._chain.divisible:  # the noise of a source is measured by solving
             shown = 2 * np.abs(self._terms[-2:, :, at]).sum(axis=0)  # it would show in these
             error[:, at] += np.fmin(_jitter(self._chain, *(i[at] for i in self._link)), shown)
         return np.where(np.isfinite(error), odds_against(miss, MARGIN**2 * error), np.nan)
 
-    def vagueness(self, floor: float = 0.0) -> Real:
+    def vagueness(self, floor: Real | float = 0.0) -> Real:
         """The misses in steps of the mode, which count as no shorter than ``floor``."""
         step = np.fmax(np.fmax(*np.abs(self._terms[1])), np.abs(self._misses[0, 0]))
         return np.asarray(self._usual[0] / (step + floor + MARGIN**2 * self._noise))

@@ -46,10 +46,10 @@ def odds_alone(motion: Motion, among: Mask) -> Real:
 
 def _roughness(motion: Motion, row: Index, slot: Index, rim: Mask) -> tuple[Real, Real]:
     """The odds against links that a side mispredicts or that neither predicts, and their misses."""
-    chain = motion.chain
-    prediction = Prediction(chain, motion.edges[row], slot)
+    chain, edge = motion.chain, motion.edges[row]
+    prediction = Prediction(chain, edge, slot)
     sides = prediction.odds() * (rim | (prediction.vagueness() > BEND))
-    vagueness = np.fmin(*prediction.vagueness(chain.scales.spread / MARGIN**2))
+    vagueness = np.fmin(*prediction.vagueness(chain.sizes.spread[edge] / MARGIN**2))
     vagueness /= np.where(np.isnan(sides).any(axis=0), _VAGUE_END, _VAGUE)
     sides = np.maximum(sides, np.nan_to_num(vagueness) / MARGIN)
     odds = np.fmax(*sides)
@@ -57,7 +57,7 @@ def _roughness(motion: Motion, row: Index, slot: Index, rim: Mask) -> tuple[Real
     if len(at):
         odds[at[_shared(motion, row[at], slot[at], sides[:, at])]] = 0
     # Two points alone prove nothing.
-    moves = np.abs(motion.moves[1, row, slot]) > chain.same(motion.values[1, row, slot])
+    moves = np.abs(motion.moves[1, row, slot]) > chain.same(edge, motion.values[1, row, slot])
     odds = np.where(np.isnan(odds), moves & (not chain.scales.complete), odds)
     return odds, np.nan_to_num(np.fmax(*prediction.miss()))
 
@@ -131,7 +131,8 @@ def jumps(chain: Chain, edges: Index) -> Mask:
     steps = np.abs(np.diff(w, axis=0))
     stretch = np.fmax(np.abs(ratio(z[3] - z[2], np.diff(z, axis=0))), 1)
     beside = np.fmax.reduce((steps * stretch[..., None])[[0, 1, 3, 4]], axis=0)
-    jumped = rejects(odds_against(steps[2], beside)) & (MARGIN * steps[2] > chain.scales.spread)
+    jumped = rejects(odds_against(steps[2], beside))
+    jumped &= MARGIN * steps[2] > chain.sizes.spread[edges, None]
     jumped &= (~np.isnan(steps)).sum(axis=0) > 2  # one step beside it says too little
     # A mode that has just appeared may be falling from infinity, and is no lone point.
     jumped &= ~(np.isnan(steps[[1, 3]]) & ~np.isnan(z[[1, 4], :, None])).any(axis=0)

@@ -74,7 +74,7 @@ def _closest(chain: Chain, nodes: Index, limit: float) -> tuple[Index, Index]:
         rise = np.fmax(before, after) - here
         dip = ~(before < here) & ~(after <= here) & (here - rise < limit)
         dip &= here <= np.fmin(np.sort(here, axis=2)[..., [min(_NEIGHBOURS, chain.n - 1)]], np.inf)
-        dip &= chain.wanted[node, :-1, None] & (here + rise > chain.same(w[1])[..., None])
+        dip &= chain.wanted[node, :-1, None] & (here + rise > chain.same(node, w[1])[..., None])
         k, i, j = np.nonzero(np.triu(dip | dip.mT))
         found.append(np.stack([node[k], i, j]))
     node, *slots = np.concatenate(found, axis=1)
@@ -100,7 +100,7 @@ class _Dips:
         edge, pair, width, share = (table[best][keep] for table in (edges, pairs, width, share))
         self.edge, self.pair = edge, pair
         self.centre = chain.alpha[edge] + share * (chain.alpha[edge + 1] - chain.alpha[edge])
-        self.resolution = chain.resolution(chain.values[edge, pair[:, 0]])
+        self.resolution = chain.resolution(edge, chain.values[edge, pair[:, 0]])
         self.width = np.maximum(width, self.resolution)
         ends = (edge, pair), chain.move(0, edge, pair)
         self.inner = self._climb([_Flank(a, b, self._apart(a, b)) for a, b in ends], _RISE)

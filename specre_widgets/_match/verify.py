@@ -68,7 +68,7 @@ def _accept_all(motion: Motion, settled: Mask) -> None:
     chain.odds[edges] = chain.hidden[edges] = chain.repeated[edges] = 0
     chain.reason[edges], chain.rival[edges, :-1] = Reason.APART, np.arange(chain.n)
     if settled.any():
-        copies = np.maximum(*motion.gaps) <= chain.same(motion.values[1])
+        copies = np.maximum(*motion.gaps) <= chain.same(edges, motion.values[1])
         cases = [settled & copies, settled & motion.crowded]
         chain.reason[edges, :-1] = np.select(cases, [Reason.REPEATED, Reason.SHAPE], Reason.APART)
 
@@ -84,7 +84,9 @@ def _judge_pairs(motion: Motion, row: Index, pair: Index) -> list[_Swap]:
     wrong = rejects(verdicts.odds)
     verdicts.reason[wrong & (verdicts.reason != Reason.MIXED)] = Reason.UNKNOWN
     verdicts.hidden[verdicts.reason != Reason.UNRESOLVED] = 0
-    remote = _remote(chain, first, last, motion.reach[row[:, None], pair], verdicts)
+    remote = _remote(
+        chain.sizes.local[edge], first, last, motion.reach[row[:, None], pair], verdicts
+    )
     _record(chain, edge, pair, verdicts, ~remote)
     # A link that stays in doubt may as well be the likelier one. But levels on a line repel.
     level = np.cos(np.angle(first * last.conj())) > _IN_LINE
@@ -112,7 +114,7 @@ def _heed_partners(
     cosine = np.cos(np.angle(first * last.conj()))
     nearest = np.minimum(np.abs(first), np.abs(last))
     at = partners & calm & (np.abs(cosine) > _IN_LINE) & (verdicts.reason > Reason.NEAR_MISS)
-    at &= nearest > chain.resolution(chain.values[edge, pair[:, 0]])
+    at &= nearest > chain.resolution(edge, chain.values[edge, pair[:, 0]])
     agree = at & (2 * verdicts.hidden >= nearest)
     verdicts.reason[at], verdicts.reason[agree] = Reason.MIXED, Reason.SHAPE
     verdicts.odds[agree] = np.where(cosine[agree] < 0, np.inf, 0)
@@ -130,7 +132,7 @@ def _heed_clear_shapes(
     clear = (fit == Fit.CLEAR) | ((fit == Fit.COUPLED) & (chain.partner[link] != pair[:, ::-1]))
     gap = np.where(clear, chain.shape_gap[link], np.inf).min(axis=1)
     gap = np.where(rejects(verdicts.odds), gap, np.minimum(gap, verdicts.hidden))
-    hides = passes & (gap >= chain.resolution(chain.values[edge, pair[:, 0]]))
+    hides = passes & (gap >= chain.resolution(edge, chain.values[edge, pair[:, 0]]))
     # Values overturn clear shapes only by showing the gap that those leave room for.
     at = ((verdicts.reason >= Reason.UNRESOLVED) | ~hides) & clear.any(axis=1)
     at &= verdicts.reason != Reason.REPEATED
@@ -139,12 +141,11 @@ def _heed_clear_shapes(
     verdicts.odds[at] = np.minimum(verdicts.odds[at], 1 / MARGIN)
 
 
-def _remote(chain: Chain, first: Complex, last: Complex, reach: Real, verdicts: Verdicts) -> Mask:
+def _remote(local: Real, first: Complex, last: Complex, reach: Real, verdicts: Verdicts) -> Mask:
     """Which of each pair the other cannot put in doubt, being erratic and far beyond its reach.
 
     Such a root has no path, so it counts as far even if it jumps right over the smooth modes.
     """
-    local = chain.scales.local
     erratic = (verdicts.reason >= Reason.MIXED) | (verdicts.hidden > local)
     ends = np.minimum(np.abs(first), np.abs(last))
     distance = np.where(ends > local, ends, closest_approach(first, last)[0])

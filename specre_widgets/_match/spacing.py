@@ -1,0 +1,96 @@
+"""What the points of a path say of themselves: how they were rounded, and if they are geometric."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._types import Array, Complex, Real
+from .noise import last_digit
+from .rule import MARGIN
+from .series import extrapolate
+
+_ULP = float(np.finfo(float).eps)
+_NODES = 6  # from which a point is predicted, to see which coordinate suits the data
+
+
+class Logarithm(NamedTuple):
+    """The coordinate log(alpha / direction + shift), for points on a ray from zero."""
+
+    direction: complex
+    shift: float
+    """The least nonzero distance if zero is among the points, and else 0."""
+
+    def of(self, alpha: Complex) -> Complex:
+        return np.log((alpha / self.direction).real + self.shift).astype(complex)
+
+    def alpha(self, place: Complex) -> Complex:
+        return np.asarray(self.direction * (np.exp(place.real) - self.shift), complex)
+
+
+def logarithm_for(alpha: Complex, values: Complex) -> Logarithm | None:
+    """The logarithm, if a path's steps are geometric and its spectrum is the smoother for it.
+
+    The sum of the values and of their squares need no labels. For a matrix that is a polynomial
+    in alpha they are polynomials too, which alpha itself suits exactly.
+    """
+    values, alpha = values[~np.isnan(alpha)], alpha[~np.isnan(alpha)]
+    if len(alpha) <= _NODES or not alpha.any():
+        return None
+    farthest = alpha[np.abs(alpha).argmax()]
+    direction = farthest / abs(farthest)
+    distance = np.abs(alpha)
+    if (np.abs(alpha / direction - distance) > MARGIN * _ULP * distance).any():
+        return None
+    positive = distance[distance > 0]
+    if not MARGIN * _unevenness(np.log(positive)) < _unevenness(positive):
+        return None
+    logarithm = Logarithm(direction, float(positive.min()) * (len(positive) < len(alpha)))
+    total = np.nansum(values, axis=1, keepdims=True)
+    mean = total / np.maximum((~np.isnan(values)).sum(axis=1, keepdims=True), 1)
+    sums = np.hstack([total, np.nansum((values - mean) ** 2, axis=1, keepdims=True)])
+    plain, logarithmic = (_misses(z, sums) for z in (alpha, logarithm.of(alpha)))
+    return logarithm if (2 * logarithmic < plain).sum() > (logarithmic > plain).sum() * 2 else None
+
+
+def _unevenness(x: Real) -> float:
+    """The longest step over the shortest."""
+    steps = np.abs(np.diff(x))
+    steps = steps[steps > 0]
+    return float(steps.max() / steps.min()) if len(steps) else 1.0
+
+
+def _misses(z: Complex, y: Complex) -> Real:
+    """How far the inner points of ``y`` (points, k) are from what their neighbours predict."""
+    half = _NODES // 2
+    inner = np.arange(half, len(z) - half)
+    nodes = inner + np.array([way * k for k in range(1, half + 1) for way in (-1, 1)])[:, None]
+    return np.abs(extrapolate(z[nodes, None], y[nodes], z[inner, None])[0] - y[inner])
+
+
+def rounding_of(alpha: Array) -> Real:
+    """How far each point of a path may lie from where its samples were taken.
+
+    Short decimals are mostly exact. They count as rounded where steps that would be smooth waver
+    by a last digit that is much finer than they are.
+    """
+    error = _ULP * np.nan_to_num(np.abs(alpha)) / 2
+    steps = np.abs(np.diff(alpha))
+    change = np.diff(steps[steps > 0])
+    waver = np.abs(np.diff(change, n=2))
+    if not (waver > MARGIN**2 * error.max()).any():
+        return np.asarray(error)
+    floor, share = last_digit(alpha[~np.isnan(alpha)])
+    # In other units the decimals are lost, but even steps still differ by that one quantum.
+    jumps = change[np.abs(change) > MARGIN * error.max()]
+    if not floor + share and len(jumps):
+        quantum = np.abs(jumps).min()
+        single = np.sign(jumps[np.abs(jumps) < quantum + MARGIN * error.max()])
+        floor = quantum / 2 * ((np.diff(single) != 0).sum() > 2)
+    digit = np.nan_to_num(floor + share * np.abs(alpha))
+    at = np.flatnonzero(steps > 0)[2:-1]
+    # A fourth difference magnifies an error 16 times at most.
+    shows = (waver > MARGIN**2 * error[at]) & (waver <= 17 * digit[at])
+    shows &= 2 * MARGIN * digit[at] < steps[at]
+    return np.asarray(
+        np.maximum(error, digit) if shows.sum() > 2 * len(at) / MARGIN**2 + 2 else error
+    )
