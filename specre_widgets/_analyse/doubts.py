@@ -9,8 +9,11 @@ from .._match.links import components, follow, invert
 from .._match.matching import Matching, Reason
 from .._match.noise import Scales
 from .._match.rivals import Rivals
+from .._match.rule import MARGIN, odds_against
+from .._match.table import blocks, plain
 from .._options import Join
-from .._types import Array, Complex, Index, Mask
+from .._transport.joins import as_joins
+from .._types import Array, Complex, Index, Mask, Real
 
 
 @dataclass(frozen=True, repr=False)
@@ -70,13 +73,17 @@ class Event:
     @property
     def keep(self) -> tuple[Join, ...]:
         """The joins that confirm it as it stands."""
-        return self._steps.joins(self._members, exchange=False)
+        return self._steps.confirming(self._members)
 
     @property
     def swap(self) -> tuple[Join, ...]:
-        """The joins that exchange its two closest modes and confirm the rest; none if no exchange
-        would change the curves."""
-        return self._steps.joins(self._members, exchange=True)
+        """The joins that exchange its two closest modes; none if that would not change the curves.
+
+        They settle that one meeting of the two. Whatever else is in doubt stays so.
+        """
+        crux = self._members[0]
+        joins = self._steps.exchanging(crux)
+        return joins and joins + self._steps.confirming(self._steps.settled_by(crux, self._members))
 
 
 def find_events(steps: "FlaggedSteps") -> list[Event]:
@@ -85,11 +92,13 @@ def find_events(steps: "FlaggedSteps") -> list[Event]:
     # The harm to expect is the odds of a wrong link, times how far off it would then be; for a
     # crossing, the gap that it may hide. Either way through a branch point is right.
     odds = np.where(steps.reason == Reason.BRANCH_POINT, 0, np.fmin(steps.odds, 1))
+    odds = odds * steps.nearness
     gravest = np.lexsort((-steps.stake, -np.fmax(odds * steps.stake, steps.gap)))
     rank = np.argsort(np.argsort(np.unique(group[gravest], return_index=True)[1]))[group]
     order = np.lexsort((steps.distance, -odds, rank))
-    members = np.split(order, np.flatnonzero(np.diff(rank[order])) + 1)
-    return [Event(steps.doubt(some), steps, some) for some in members]
+    firsts = np.flatnonzero(np.diff(rank[order], prepend=-1))
+    events = zip(steps.doubts(order, firsts), np.split(order, firsts[1:]), strict=True)
+    return [Event(doubt, steps, members) for doubt, members in events]
 
 
 class FlaggedSteps:
@@ -109,50 +118,63 @@ class FlaggedSteps:
         parent: Index,
     ) -> None:
         self.columns, n = alpha.shape[1], values.shape[-1]
-        self.alpha: Array = alpha.ravel() if np.nan_to_num(alpha.imag).any() else alpha.real.ravel()
+        self.alpha: Array = plain(alpha.ravel())
         order, self.values = slots.reshape(alpha.size, -1), values.reshape(alpha.size, -1)
         self.width = order.shape[1]
         point, self.mode = np.nonzero(flags.reshape(order.shape))
         self.tail, self.head = np.sort([point, parent[point]], axis=0)
         first, last = order[self.tail, self.mode], order[self.head, self.mode]
-        here, there, row = self.values[self.tail], self.values[self.head], np.arange(len(point))
-        self.ends = np.where([first >= 0, last >= 0], [here[row, first], there[row, last]], np.nan)
+        ends = self.values[self.tail, first], self.values[self.head, last]
+        self.ends = np.where([first >= 0, last >= 0], ends, np.nan)
         """The mode's value at the tail and at the head; NaN where it does not exist."""
 
+        _, one, self.edge = np.unique(point, return_index=True, return_inverse=True)
+        self._edges = tails, heads = self.tail[one], self.head[one]
         self.to, reasons = self._table(matching, "to", -1), self._table(matching, "reason", 0)
-        linked = (first >= 0) & (last >= 0) & (self.tail != self.head)
-        self.reason = np.where(linked, reasons[row, first], Reason.NEWCOMER)
+        linked, link = (first >= 0) & (last >= 0) & (self.tail != self.head), (self.edge, first)
+        self.reason = np.where(linked, reasons[link], Reason.NEWCOMER)
         self.reason[self.reason < Reason.UNRESOLVED] = Reason.UNKNOWN
-        self.gap = np.where(linked, self._table(matching, "gap", np.nan)[row, first], np.nan)
-        self.odds = np.where(linked, self._table(matching, "odds", np.nan)[row, first], np.nan)
+        self.gap = np.where(linked, self._table(matching, "gap", np.nan)[link], np.nan)
+        self.odds = np.where(linked, self._table(matching, "odds", np.nan)[link], np.nan)
 
         self.piece = np.where(first >= 0, first, n + last)
-        rivals = Rivals(here, there, self.to, self.piece)
-        copies = np.abs(rivals.offset).max(axis=0) <= scales.meeting(self.ends[0, :, None])
-        # The nearest, but rather another mode than a copy, and in a pair the one that shares the
-        # doubt.
-        paired = ~np.isin(self.reason, [Reason.NEWCOMER, Reason.KINK])[:, None]
+        self.rival_piece, self.copy = np.zeros((2, len(point)), np.intp)
+        """``copy`` is one mode of those that are equal to each over its step, the same for all."""
+        self.distance, self.share, apart, rival_move = np.zeros((4, len(point)))
+        modes = np.hstack([invert(order[end], n) for end in (tails, heads)])
         sure = np.pad(reasons < Reason.UNRESOLVED, ((0, 0), (0, n)), constant_values=True)
-        keys = rivals.distance, copies & (self.reason != Reason.PARTED)[:, None], paired & sure
-        self.rival_piece = rival = np.lexsort((*keys, np.isinf(rivals.distance)))[:, 0]
-        self.distance, self.share = rivals.distance[row, rival], rivals.share[row, rival]
-        apart = np.nan_to_num(np.abs(rivals.offset[:, row, rival]).max(axis=0))
+        for part in blocks(len(point), n):
+            edges, edge = np.unique(self.edge[part], return_inverse=True)
+            spectra = self.values[tails[edges]], self.values[heads[edges]]
+            rivals = Rivals(*spectra, self.to[edges], edge, self.piece[part])
+            pieces, reason = np.s_[self.edge[part], : rivals.distance.shape[1]], self.reason[part]
+            offset = np.abs(rivals.offset).max(axis=0)
+            copies = offset <= scales.meeting(self.ends[0, part, None])
+            # The nearest, but rather another mode than a copy, and in a pair the one that shares
+            # the doubt.
+            alone = (reason == Reason.NEWCOMER) | (reason == Reason.KINK)
+            shunned = [sure[pieces] & ~alone[:, None], copies & (reason != Reason.PARTED)[:, None]]
+            self.rival_piece[part] = rival = _nearest(rivals.distance, shunned)
+            at = np.arange(len(rival)), rival
+            self.distance[part], self.share[part] = rivals.distance[at], rivals.share[at]
+            apart[part] = np.nan_to_num(offset[at])
+            tail, head = rivals.offset[:, at[0], rival] + self.ends[:, part]
+            rival_move[part] = np.where(alone, np.nan, np.abs(head - tail))
+            self.copy[part] = np.where(copies, modes[pieces], -1).max(axis=1)
+        self.rival = np.where(np.isinf(self.distance), -1, modes[self.edge, self.rival_piece])
         move = np.abs(self.ends[1] - self.ends[0])
         self.stake = np.where(self.reason == Reason.KINK, move, apart)
-        modes = np.hstack([invert(order[end], n) for end in (self.tail, self.head)])
-        self.rival = np.where(np.isinf(self.distance), -1, modes[row, rival])
-        self.copy = np.where(copies, modes, -1).max(axis=1)
-        """One mode of those that are equal to each over its step, the same for all of them."""
+        within_reach = odds_against(np.fmin(move, rival_move), self.distance)
+        self.nearness = np.clip(within_reach, 1 / MARGIN, 1) ** 2
+        """No one takes a curve for another that is many of its steps away, whatever the tests."""
 
     def _table(self, matching: Matching, name: str, fill: float) -> Array:
-        """A field of the links on each step's edge: ``(steps, n)``."""
-        table = np.full((len(self.tail), matching.right.to.shape[-1]), fill)
-        row, column = np.divmod(self.tail, self.columns)
-        upward = self.head // self.columns > row
-        for links, mine in (
-            (matching.right, ~upward & (self.head > self.tail)),
-            (matching.up, upward),
-        ):
+        """A field of the links on each edge that has a flagged step: ``(edges, n)``."""
+        tail, head = self._edges
+        table = np.full((len(tail), matching.right.to.shape[-1]), fill)
+        row, column = np.divmod(tail, self.columns)
+        upward = head // self.columns > row
+        for links, mine in ((matching.right, ~upward & (head > tail)), (matching.up, upward)):
             if getattr(links, name) is not None:
                 table[mine] = getattr(links, name)[row[mine], column[mine]]
         return table
@@ -176,7 +198,7 @@ class FlaggedSteps:
 
         copy, across = find(self.head, self.copy), find(self.head, self.rival)
         tangled = np.isin(self.reason, [Reason.MIXED, Reason.UNKNOWN])
-        passing = (self.share > 0) & (self.share < 1)
+        passing = self._passes(step)
         across = np.where((self.rival[across] == self.mode) | passing | tangled, across, step)
         together, beside = connect(copy, across), []
         for head in (self.tail, self.head + self.columns):
@@ -185,48 +207,73 @@ class FlaggedSteps:
             beside.append(np.where(again, mine, step))
         return connect(copy, across, *beside)
 
-    def doubt(self, members: Index) -> Doubt:
-        crux = members[0]
-        reason = Reason(self.reason[crux])
-        in_line = members[self.tail[members] // self.columns == self.head[crux] // self.columns]
-        span = np.append(in_line, crux) if self.head[crux] - self.tail[crux] == 1 else members[:1]
-        ends = self.alpha[self.tail[span].min()].item(), self.alpha[self.head[span].max()].item()
+    def doubts(self, order: Index, firsts: Index) -> list[Doubt]:
+        """The doubts whose steps lie side by side in ``order``, from the decisive ``firsts`` on."""
+        crux, counts = order[firsts], np.diff(firsts, append=len(order))
+        cruxes = np.repeat(crux, counts)
+        in_line = self.tail[order] // self.columns == self.head[cruxes] // self.columns
+        span = np.where(in_line & (self.head[cruxes] - self.tail[cruxes] == 1), order, cruxes)
+        first = self.alpha[np.minimum.reduceat(self.tail[span], firsts)]
+        last = self.alpha[np.maximum.reduceat(self.head[span], firsts)]
         # Where two modes are due to meet, one solve shows their gap. Otherwise, halve the step.
-        meeting = reason in (Reason.UNRESOLVED, Reason.BRANCH_POINT) and 0 < self.share[crux] < 1
-        share = float(self.share[crux]) if meeting else 0.5
-        a, b = self.alpha[[self.tail[crux], self.head[crux]]].tolist()
+        share = np.where(self._meets(crux) & self._passes(crux), self.share[crux], 0.5)
+        a, b = self.alpha[self.tail[crux]], self.alpha[self.head[crux]]
         here, there = self.ends[:, crux]
-        omega = there if np.isnan(here) else here + np.nan_to_num(share * (there - here))
-        gap = float(np.fmax.reduce(self.gap[members])) or np.nan
-        modes = tuple(sorted(set(self.mode[members].tolist())))
-        return Doubt(ends, complex(omega), modes, _WHY[reason], gap, a + share * (b - a))
+        omega = np.where(np.isnan(here), there, here + np.nan_to_num(share * (there - here)))
+        gap = np.fmax.reduceat(self.gap[order], firsts)
+        modes = self.mode[order].tolist()
+        fields = (
+            zip(first.tolist(), last.tolist(), strict=True),
+            omega.tolist(),
+            (tuple(sorted(set(modes[k : k + n]))) for k, n in zip(firsts, counts, strict=True)),
+            (_WHY[reason] for reason in self.reason[crux].tolist()),
+            np.where(gap > 0, gap, np.nan).tolist(),
+            (a + share * (b - a)).tolist(),
+        )
+        return [Doubt(*record) for record in zip(*fields, strict=True)]
 
-    def joins(self, members: Index, exchange: bool) -> tuple[Join, ...]:
-        """Joins for these steps; if ``exchange``, the first trades links with its rival."""
+    def _meets(self, steps: Index) -> Mask:
+        """Whether these steps are in doubt for a meeting of two modes, and nothing else."""
+        return np.isin(self.reason[steps], [Reason.UNRESOLVED, Reason.BRANCH_POINT])
+
+    def _passes(self, steps: Index) -> Mask:
+        """Whether these steps are nearest to their rivals between the points."""
+        return np.asarray((self.share[steps] > 0) & (self.share[steps] < 1))
+
+    def settled_by(self, crux: int, members: Index) -> Index:
+        """The ``members`` that are in doubt only for the meeting on ``crux`` beside them."""
+        beside = (self.head[members] == self.tail[crux]) | (self.tail[members] == self.head[crux])
+        same_two = np.isin(self.mode[members], [self.mode[crux], self.rival[crux]])
+        return members[beside & same_two & self._meets(members) & ~self._passes(members)]
+
+    def confirming(self, steps: Index) -> tuple[Join, ...]:
+        """The joins that confirm these steps as they stand."""
         found: list[Join] = []
-        for head in dict.fromkeys(self.head[members].tolist()):
-            steps = members[self.head[members] == head]
-            step, to, pieces = steps[0], self.to[steps[0]], self.piece[steps]
-            here, there = self.values[[self.tail[step], head]]
-            if exchange and step == members[0]:
-                pieces = np.append(pieces, self.rival_piece[step])
-                old, to = to, _exchanged(to, pieces[0], pieces[-1])
-                same = np.array_equal(follow(there, old, np.nan), follow(there, to, np.nan), True)
-                if same or np.isinf(self.distance[step]):
-                    return ()
-            # Joins take equal values in the order of their slots, so all of those are named.
-            named = np.isin(here, here[pieces[pieces < len(to)]]) & (to >= 0)
-            a, b = self.alpha[[self.tail[step], head]].tolist()
-            ends = zip(here[named].tolist(), there[to[named]].tolist(), strict=True)
-            found += [((a, first), (b, last)) for first, last in ends]
+        for edge in dict.fromkeys(self.edge[steps].tolist()):
+            found += self._joins(edge, self.to[edge], self.piece[steps[self.edge[steps] == edge]])
         return tuple(found)
 
+    def exchanging(self, step: int) -> tuple[Join, ...]:
+        """The joins by which a step trades links with its rival, if that changes the curves."""
+        edge, pieces = self.edge[step], np.array([self.piece[step], self.rival_piece[step]])
+        old, there = self.to[edge], self.values[self.head[step]]
+        heads = np.append(old, np.arange(len(old)))
+        heads[pieces] = heads[pieces[::-1]]
+        to = heads[: len(old)]
+        same = np.array_equal(follow(there, old, np.nan), follow(there, to, np.nan), True)
+        return () if same or np.isinf(self.distance[step]) else self._joins(edge, to, pieces)
 
-def _exchanged(to: Index, one: int, other: int) -> Index:
-    """The links of a step once two of its pieces have traded their heads."""
-    heads = np.append(to, np.arange(len(to)))
-    heads[[one, other]] = heads[[other, one]]
-    return heads[: len(to)]
+    def _joins(self, edge: int, to: Index, pieces: Index) -> tuple[Join, ...]:
+        points = [self._edges[0][edge], self._edges[1][edge]]
+        return as_joins(self.alpha[points], self.values[points], to, pieces[pieces < len(to)])
+
+
+def _nearest(distance: Real, shunned: list[Mask]) -> Index:
+    """The nearest in each row, but none that is ``shunned`` while there is another."""
+    for mask in shunned:
+        others = np.where(mask, np.inf, distance)
+        distance = np.where(np.isfinite(others.min(axis=1, keepdims=True)), others, distance)
+    return np.asarray(distance.argmin(axis=1))
 
 
 _WHY = {

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._types import Array, Complex, Index, Mask, Real
 from .matching import Reason
+from .memo import Memo
 from .noise import Scales, collapse_rings, twin_gap
 from .sizes import Sizes, sizes_along
 from .spacing import Logarithm
@@ -113,6 +114,8 @@ class Chain(LinkTable):
         """Whether the source is a function, which can be solved between the nodes."""
         self.measured: tuple[Complex, Real] | None = None
         """One spectrum of the source and the noise found in it, in units of its size."""
+        self.memo: Memo | None = None
+        """The verdicts on pairs, while only links change."""
         self.wanted: Mask = np.zeros(self.values.shape, bool)
         """The values that a followed mode can reach, whose links are worth solves."""
         for name, kind in _PER_LINK.items():

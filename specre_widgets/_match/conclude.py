@@ -1,4 +1,4 @@
-"""The last word on modes that begin, end or part, once no more evidence is to be had."""
+"""The last word on modes that begin, end, part or cross, once no more evidence is to be had."""
 
 import numpy as np
 
@@ -6,19 +6,21 @@ from .._types import Index, Mask, Real
 from .chain import Chain, Fit
 from .corners import join_corners
 from .matching import Reason
+from .pairs import examine
 from .rule import MARGIN, accepts
-from .screen import ROOM, in_line
+from .screen import IN_LINE, ROOM, Motion, in_line
 from .smooth import Prediction
 from .strangers import rims, strict_odds
 from .table import blocks, pick, where
 
 _WARY = 8  # steps round a kink within which another one is likely
 _SHIFTED = 0.25  # of a step: beside a mode that begins or ends, a larger miss may be a mix-up
+_ROUNDS = 4  # of exchanges among several levels that cross at once
 _PARTED = 3  # steps that copies must stay apart, so that it is not a lucky draw of noise
 
 
-def conclude(chain: Chain) -> Chain:
-    """A fork of the chain, with these verdicts added."""
+def conclude(chain: Chain, passing: bool) -> Chain:
+    """A fork of the chain, with these verdicts added. ``passing`` is for ``gap`` and ``follow``."""
     edge, slot = where(chain.reason >= Reason.UNRESOLVED)
     joints = np.flatnonzero(~chain.live[1:-2] & chain.live[:-3] & chain.live[2:-1]) + 1
     joints = joints[chain.alpha[joints] == chain.alpha[joints + 1]]
@@ -41,7 +43,48 @@ def conclude(chain: Chain) -> Chain:
     uneven = absent[0] != absent[1]
     _doubt_births_and_ends(chain, np.union1d(doubted[uneven], edge[reason == Reason.NEWCOMER]))
     _doubt_partings(chain)
+    if not passing:
+        _uncross(chain, np.unique(edge[reason == Reason.UNKNOWN]))
     return chain
+
+
+def _uncross(chain: Chain, edges: Index) -> None:
+    """Have two levels on a line keep their order, where nothing speaks for their crossing."""
+    edges = edges[in_line(chain.values[edges]) & in_line(chain.values[edges + 1])]
+    for _ in range(_ROUNDS):
+        exchanged: set[tuple[int, int]] = set()
+        for part in blocks(len(edges), chain.n):
+            for edge, i, j in _unfounded_crossings(Motion(chain, edges[part])).tolist():
+                if exchanged.isdisjoint([(edge, i), (edge, j)]):
+                    exchanged |= {(edge, i), (edge, j)}
+                    chain.exchange(edge, i, j)
+        if not exchanged:
+            return
+        edges = np.unique([edge for edge, _ in exchanged])
+
+
+def _unfounded_crossings(motion: Motion) -> Index:
+    """Edge and slots ``(items, 3)`` of the pairs in doubt that cross with no sign of it beside.
+
+    Levels that cross draw together before and apart after; through a pole, the other way round.
+    """
+    chain = motion.chain
+    row, pair, _ = motion.close_pairs(chain.reason[motion.edges, :-1] == Reason.UNKNOWN)
+    first, last = np.diff(motion.values[1:3, row[:, None], pair])[..., 0]
+    moves = motion.moves[:, row[:, None], pair]
+    before, _, after = np.diff(moves)[..., 0]
+    against = np.array([(before * first.conj()).real > 0, (after * last.conj()).real < 0])
+    pole = against.all(axis=0) & ((moves[::2] * moves[1].conj()).real < 0).all(axis=0).any(axis=1)
+    crossed = (first * last.conj()).real < -IN_LINE * np.abs(first * last)
+    at = np.flatnonzero(crossed & against.any(axis=0) & ~pole)
+    # Beside the step either may be mixed up with a third, so ask the levels of their rank too.
+    along = (motion.values[:, row[at]] * first[at, None].conj()).real
+    two = np.take_along_axis(along[1:3], pair[None, at], axis=2)
+    ranks = (along[1:3, :, None] < two[..., None]).sum(axis=3).repeat(2, axis=0)
+    apart = np.ptp(np.take_along_axis(np.sort(along), ranks, axis=2), axis=2)
+    at = at[(apart[0] < apart[1]) | (apart[3] < apart[2])]
+    edge, pair = motion.edges[row[at]], pair[at]
+    return np.column_stack([edge, pair])[examine(chain, edge, pair).reason == Reason.UNKNOWN]
 
 
 def _may_leave(chain: Chain, edge: Index, slot: Index, target: complex) -> Mask:

@@ -10,7 +10,7 @@ from .nearest import assign
 from .rule import MARGIN
 from .series import extrapolate
 from .smooth import HISTORY
-from .table import blocks
+from .table import blocks, plain, where
 
 
 def find_corners(chain: Chain, edges: Index) -> Index:
@@ -20,9 +20,9 @@ def find_corners(chain: Chain, edges: Index) -> Index:
     """
     nodes = edges[chain.live[edges - 1]]
     found = [nodes[:0]]
-    for part in blocks(len(nodes), chain.n * max(chain.n, 4 * HISTORY)):
+    for part in blocks(len(nodes), 4 * HISTORY * chain.n):
         node = nodes[part]
-        z, w = chain.track(node, chain.slots(len(node)), HISTORY, HISTORY)
+        z, w = map(plain, chain.track(node, chain.slots(len(node)), HISTORY, HISTORY))
         same = chain.same(node, w[HISTORY])
         same += (
             2 * chain.alpha_noise(node)[:, None] * np.fmax(np.abs(w[HISTORY + 1] - w[HISTORY]), 0)
@@ -31,8 +31,12 @@ def find_corners(chain: Chain, edges: Index) -> Index:
         for way in (1, -1):
             past, values = z[::way][HISTORY::-1, :, None], w[::way][HISTORY::-1]
             expected, error = extrapolate(past[:-1], values[:-1], z[HISTORY + way, :, None])
-            miss = np.abs(expected[:, :, None] - chain.values[node + way, None, :-1])
-            lost = np.fmin.reduce(miss, axis=2) > MARGIN * (error + same)
+            miss, offered = np.abs(expected - w[HISTORY + way]), plain(chain.values[node + way])
+            row, slot = where(~(miss <= MARGIN * (error + same)))  # then by any other value too?
+            for few in blocks(len(row), chain.n):
+                link = row[few], slot[few]
+                miss[link] = np.fmin.reduce(np.abs(expected[link][:, None] - offered[row[few]]), 1)
+            lost = miss > MARGIN * (error + same)
             expected, error = extrapolate(past[1:], values[1:], past[0])
             counts.append(
                 (lost & (np.abs(expected - values[0]) <= MARGIN * (error + same))).sum(axis=1)

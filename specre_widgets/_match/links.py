@@ -1,6 +1,7 @@
 """Algebra on links: inverting, composing and going round a cell."""
 
 import numpy as np
+import scipy
 
 from .._types import Array, Index, Mask
 from .matching import Matching
@@ -60,11 +61,8 @@ def accumulate(steps: Index) -> Index:
 
 def components(count: int, tails: Index, heads: Index) -> Index:
     """The connected component of each of ``count`` vertices, in the graph with these edges."""
-    from scipy.sparse import coo_array  # slow to import, and not always needed
-    from scipy.sparse.csgraph import connected_components
-
-    graph = coo_array((np.ones(len(tails), bool), (tails, heads)), (count, count))
-    return np.asarray(connected_components(graph, directed=False)[1])
+    graph = scipy.sparse.coo_array((np.ones(len(tails), bool), (tails, heads)), (count, count))
+    return np.asarray(scipy.sparse.csgraph.connected_components(graph, directed=False)[1])
 
 
 def holonomy(matching: Matching) -> Index:

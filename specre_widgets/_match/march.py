@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from .._types import Array, Index, Mask
+from .._types import Array, Index, Mask, Real
 from .chain import Chain
 from .links import follow, invert
 from .matching import Reason
-from .nearest import SKEW, assign
+from .nearest import SKEW, assign_present
 from .rule import odds_against, rejects
 from .series import extrapolate
 from .smooth import HISTORY
 from .strangers import jumps
-from .table import blocks
+from .table import blocks, plain
 from .verify import CONTEXT, verify
 
 SHORT = 2.0**-7  # a jump or a kink that is still there on this share of a step is real
@@ -33,7 +33,7 @@ def polish(chain: Chain, edges: Index) -> None:
     nodes = nodes[chain.live[nodes - 1]]
     for parity in (0, 1):
         alternate = nodes[nodes % 2 == parity]
-        for part in blocks(len(alternate), chain.n**2):
+        for part in blocks(len(alternate), chain.n):
             changed = _relabel(chain, alternate[part])
             if len(changed):
                 verify(chain, chain.around(changed, CONTEXT + 1))
@@ -51,10 +51,13 @@ def _relabel(chain: Chain, nodes: Index) -> Index:
     expected, _ = extrapolate(z[beside, :, None], w[beside], z[3, :, None])
     back, to = chain.back[nodes, :-1], chain.ahead[nodes, :-1]
     free = _free(chain, nodes) & follow(_free(chain, nodes - 1), back, False) & (to >= 0)
-    here = np.where(free, w[3], np.nan)
-    cost = np.abs(np.where(free, expected, np.nan)[:, :, None] - here[:, None, :]) ** 2
-    chosen = np.where(free, assign(cost), slots)
-    old = np.nansum(np.diagonal(cost, axis1=1, axis2=2), axis=1)
+    expected, here = (plain(np.where(free, table, np.nan)) for table in (expected, w[3]))
+
+    def cost(item: Index, rows: Index, columns: Index) -> Real:
+        return np.asarray(np.abs(expected[item, rows, None] - here[item, columns][:, None]) ** 2)
+
+    chosen = np.where(free, assign_present(expected, here, cost), slots)
+    old = np.nansum(np.abs(expected - here) ** 2, axis=1)
     odds = odds_against(old, np.nansum(np.abs(expected - follow(here, chosen)) ** 2, 1))
     # Of modes that are seen to cross, only the side of the node is open, and the likelier will do.
     crossing = ((chain.reason[nodes, :-1] == Reason.UNRESOLVED) | (chosen == slots)).all(axis=1)
@@ -84,7 +87,7 @@ def _attempt(chain: Chain, edges: Index, way: int) -> None:
     depth = place - np.maximum.accumulate(np.where(starts, place, 0))
     by_depth = np.argsort(depth, kind="stable")
     for front in np.split(ordered[by_depth], np.flatnonzero(np.diff(depth[by_depth])) + 1):
-        for part in blocks(len(front), chain.n**2):
+        for part in blocks(len(front), chain.n):
             _step(chain, front[part], way)
 
     if not chain.scales.complete:
@@ -120,16 +123,20 @@ def _step(chain: Chain, edges: Index, way: int) -> None:
     expected[fixed[0]] = np.nan
     candidates = np.where(fixed[1], np.nan, chain.values[there, :-1])
 
-    # As in the first guess, a skew takes the same side of every branch point.
-    apart = expected[:, :, None] - expected[:, None, :]
-    apart[~(np.abs(apart) > 0)] = np.inf
-    nearest = np.take_along_axis(apart, np.abs(apart).argmin(axis=2)[:, :, None], axis=2)[..., 0]
-    expected += 1j * way * SKEW * np.where(np.isfinite(nearest), nearest, 0)
-    # Cauchy's likelihood, which has heavy tails: a mode that jumps must not push the rest along.
-    miss = np.abs(expected[:, :, None] - candidates[:, None, :])
-    width = np.fmax(_WIDTH * error, _LEAST_WIDTH * np.fmin.reduce(miss, axis=2))
-    width += chain.sizes.tiny[edges, None]
-    chosen = assign(np.log1p((miss / width[:, :, None]) ** 2) + np.log(width)[:, :, None])
+    def cost(item: Index, rows: Index, columns: Index) -> Real:
+        # As in the first guess, a skew takes the same side of every branch point.
+        aim = expected[item, rows]
+        apart = aim[:, :, None] - aim[:, None, :]
+        apart[~(np.abs(apart) > 0)] = np.inf
+        nearest = np.take_along_axis(apart, np.abs(apart).argmin(axis=2)[..., None], axis=2)[..., 0]
+        aim += 1j * way * SKEW * np.where(np.isfinite(nearest), nearest, 0)
+        # Cauchy's likelihood has heavy tails: a mode that jumps must not push the rest along.
+        miss = np.abs(aim[:, :, None] - candidates[item, columns][:, None])
+        width = np.fmax(_WIDTH * error[item, rows], _LEAST_WIDTH * np.fmin.reduce(miss, axis=2))
+        width = (width + chain.sizes.tiny[edges[item]])[:, :, None]
+        return np.asarray(np.log1p((miss / width) ** 2) + np.log(width))
+
+    chosen = assign_present(expected, candidates, cost)
     if way < 0:
         chosen = invert(chosen)
     informed = ~np.isnan(values[1]).all(axis=1)

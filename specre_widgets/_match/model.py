@@ -28,7 +28,7 @@ class Interpolant:
 
     def __init__(self, t: Complex, y: Complex, count: Index) -> None:
         size, items = t.shape
-        newton = y.copy()
+        newton = y.astype(np.result_type(t, y))
         for k in range(1, size):
             newton[k:] = (newton[k:] - newton[k - 1 : -1]) / (t[k:] - t[:-k])
         order = np.arange(size)[:, None]
@@ -36,7 +36,8 @@ class Interpolant:
         self._t, self.powers = t, np.zeros_like(newton)
         """The coefficients, lowest power first."""
         for k in reversed(range(size)):
-            self.powers = np.concatenate([newton[k][None], self.powers[:-1]]) - t[k] * self.powers
+            self.powers[k] = newton[k]
+            self.powers[k:-1] -= t[k] * self.powers[k + 1 :]
 
         self._residues = np.abs(newton) * (order >= np.maximum(count - _RESIDUES, 2))
         self.noise: Real = np.where(count < 3, np.inf, 0.0)
@@ -46,13 +47,16 @@ class Interpolant:
             apart = np.abs(t[:k] - t[k])
             products[:k] *= apart
             products[k] = apart.prod(axis=0)
-            weight = np.sqrt((products[: k + 1] ** -2.0).sum(axis=0))
+            weight = np.sqrt((1 / products[: k + 1] ** 2).sum(axis=0))
             self.noise = np.maximum(self.noise, self._residues[k] / weight)
 
     def truncation(self, item: Index, spots: Real) -> Real:
         """What the highest terms add at ``spots`` (k, len(item)). It vanishes at the nodes."""
-        basis = np.cumprod(np.abs(spots - self._t[:-1, None, item]), axis=0)
-        return np.asarray((basis * self._residues[1:, None, item]).max(axis=0))
+        basis, largest = np.ones(spots.shape), np.zeros(spots.shape)
+        for t, residue in zip(self._t[:-1], self._residues[1:], strict=True):
+            basis *= np.abs(spots - t[item])
+            np.maximum(largest, basis * residue[item], out=largest)
+        return largest
 
 
 def turning(powers: Complex, margin: Callable[[Index, Real], Real]) -> Real:
@@ -92,30 +96,51 @@ def _restriction(size: int) -> Real:
     return matrix.reshape(size, -1)
 
 
-def remainders(
-    t: Complex, weight: Real, known: Mask, data: list[Complex], most: int = 99
-) -> list[Real]:
-    """The norm of what a weighted least-squares polynomial leaves of each of ``data``.
+class Remainder:
+    """What a weighted least-squares polynomial leaves of data at the ``known`` nodes ``t``.
 
-    The degree is at most ``most``, and leaves two nodes to spare, or one where there are three.
+    Its degree leaves two nodes to spare, or one where there are three. With the barycentric weights
+    b of the nodes, the sums of b y and of b t y vanish for just such polynomials y. So they measure
+    the remainder, and no polynomial need be fitted.
     """
-    degree = np.clip(known.sum(axis=0) - 3, 1, most)
+
+    def __init__(self, t: Array, known: Mask) -> None:
+        products = np.ones_like(t)
+        for k in range(len(t)):
+            apart = t - t[k]
+            apart[k] = 1
+            products *= apart if known[k].all() else np.where(known[k], apart, 1)
+        self._t, self._count = t, known.sum(axis=0)
+        self._barycentric = known / products
+        self._barycentric /= np.abs(self._barycentric).max(axis=0)
+
+    def norms(self, weight: Real, data: list[Array]) -> list[Real]:
+        """The weighted norm of the remainder of each of ``data``."""
+        first = self._barycentric / np.maximum(weight, 1e-50)
+        mass = _squared(first)
+        # Measured from the heaviest node, so that its rounding does not drown the others.
+        t = self._t - self._t[mass.argmax(axis=0), np.arange(mass.shape[1])]
+        total = mass.sum(axis=0)
+        second = first * (t - (mass * t).sum(axis=0) / total)
+        sums = np.stack([first, second]) * weight
+        norms = np.stack([total, _squared(second).sum(axis=0)])
+        shares = (self._count > np.array([[2], [3]])) / np.maximum(norms, 1e-300)
+        return [np.sqrt((_squared((sums * y).sum(axis=1)) * shares).sum(axis=0)) for y in data]
+
+
+def off_trend(t: Array, known: Mask, data: Array, degree: int) -> Array:
+    """What the least-squares polynomials of a ``degree`` leave of ``data`` (k, nodes, items)."""
     t = t / np.abs(t * known).max(axis=0)
-    x: Array = t if t.imag.any() else t.real
-    vector, rest = (weight * known).astype(x.dtype), np.array(data) * (weight * known)
-    basis = np.zeros((min(len(t) - 2, most + 1), *t.shape), x.dtype)
-    for k in range(len(basis)):
-        for _ in range(2 if k else 0):  # twice, to stay orthogonal
-            vector = vector - _projected(basis[:k], vector)
-        norm = np.linalg.norm(vector, axis=0)
-        basis[k] = vector / np.where((k <= degree) & (norm > 0), norm, np.inf)
-        vector = basis[k] * x
-    for _ in range(2):
-        rest = rest - _projected(basis, rest)
-    return list(np.linalg.norm(rest, axis=1))
+    basis, vector, rest = list[Array](), known.astype(t.dtype), data * known
+    for _ in range(degree + 1):
+        for earlier in basis:
+            vector = vector - earlier * (earlier.conj() * vector).sum(axis=0)
+        unit = vector / np.maximum(np.sqrt(_squared(vector).sum(axis=0)), 1e-300)
+        rest = rest - unit * (unit.conj() * rest).sum(axis=1, keepdims=True)
+        basis.append(unit)
+        vector = unit * t
+    return np.asarray(rest)
 
 
-def _projected(basis: Array, vectors: Array) -> Array:
-    """The part of ``vectors`` (..., nodes, items) in the span of a ``basis`` (k, nodes, items)."""
-    parts = np.einsum("kni,...ni->...ki", basis.conj(), vectors)
-    return np.asarray(np.einsum("kni,...ki->...ni", basis, parts))
+def _squared(x: Array) -> Real:
+    return np.asarray(x * x if np.isrealobj(x) else x.real**2 + x.imag**2)

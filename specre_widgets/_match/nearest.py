@@ -1,9 +1,13 @@
 """The first guess at each edge: the one-to-one assignment that moves the eigenvalues least."""
 
-import numpy as np
+from collections.abc import Callable
 
-from .._types import Index, Mask, Real
+import numpy as np
+import scipy
+
+from .._types import Array, Index, Mask, Real
 from .chain import Chain
+from .links import follow
 from .rule import MARGIN
 from .table import blocks, pick, where
 
@@ -30,20 +34,33 @@ def guess(chain: Chain, edges: Index) -> None:
 def assign(cost: Real) -> Index:
     """The cheapest links for a stack of cost tables. Rows and columns of NaN are left out."""
     to = np.full(cost.shape[:2], -1, np.intp)
-    if not len(cost):
-        return to
-    from scipy.optimize import linear_sum_assignment  # slow to import, and not always needed
-
     known = ~np.isnan(cost)
     whole = np.asarray(known.all(axis=(1, 2)))
     for k, table in enumerate(cost):
         if whole[k]:
-            rows, columns = linear_sum_assignment(table)
+            rows, columns = scipy.optimize.linear_sum_assignment(table)
             to[k, rows] = columns
         else:
             here, there = np.flatnonzero(known[k].any(1)), np.flatnonzero(known[k].any(0))
-            rows, columns = linear_sum_assignment(table[here[:, None], there])
+            rows, columns = scipy.optimize.linear_sum_assignment(table[here[:, None], there])
             to[k, here[rows]] = there[columns]
+    return to
+
+
+def assign_present(a: Array, b: Array, cost: Callable[[Index, Index, Index], Real]) -> Index:
+    """The cheapest links from ``a`` to ``b``, ``(items, n)``, of which many may be NaN.
+
+    ``cost(item, rows, columns)`` gives the tables between these slots, which are the present ones.
+    """
+    rows, columns = (
+        np.argsort(absent, axis=1, kind="stable")[:, : (~absent).sum(axis=1).max(initial=0)]
+        for absent in (np.isnan(a), np.isnan(b))
+    )
+    to, items = np.full(a.shape, -1, np.intp), np.arange(len(a))[:, None]
+    if rows.size and columns.size:
+        for part in blocks(len(a), rows.shape[1] * columns.shape[1]):
+            chosen = assign(cost(items[part], rows[part], columns[part]))
+            to[items[part], rows[part]] = follow(columns[part], chosen)
     return to
 
 

@@ -9,10 +9,12 @@ from .._types import Complex, Index, Mask, Real
 from .chain import Chain
 from .model import Interpolant
 from .rule import MARGIN
-from .table import pick, ratio
+from .table import pick, plain, ratio
 
 ROUNDING = 4 * float(np.finfo(float).eps)
 _LINE = np.array([0, 1, -1, 2, -2, 3, -3, 4, -4, 5])  # nodes of a line, nearest to the edge first
+_STRAIGHT = 1e-13  # of a step: nodes that are no farther off its line are on it
+_DISTINCT = 1e-9  # of a step: nodes that are closer are one and the same
 _REFINEMENTS = 5  # of a zero or a minimum of an interpolant
 
 
@@ -34,22 +36,27 @@ class Stencil:
     """
 
     def __init__(self, z: Complex, d: Complex, noise: Real, resolution: Real, layout: Layout):
-        t = ratio(2 * z - z[0] - z[1], z[1] - z[0])
+        t = plain(ratio((z - z[0]) + (z - z[1]), z[1] - z[0]), _STRAIGHT)
         t[0], t[1] = -1, 1
         known = ~np.isnan(d)
-        for k in range(2, len(t)):  # a path may turn back
-            known[k] &= ~((np.abs(t[:k] - t[k]) < 1e-9) & known[:k]).any(axis=0)
-        source = np.argsort(~known, axis=0, kind="stable")[: layout.nodes]
-        taken = source, np.arange(t.shape[1])
-        self.known: Mask = known[taken]
-        spare = (3 + np.arange(layout.nodes)[:, None]) * np.exp(1j)
-        self.t = np.where(self.known, t[taken], spare)
-        d = np.where(self.known, d[taken], 0)
+        if layout.sides or (np.diff(t.real[np.argsort(_LINE)], axis=0) < _DISTINCT).any():
+            for k in range(2, len(t)):  # a path may turn back
+                known[k] &= ~((np.abs(t[:k] - t[k]) < _DISTINCT) & known[:k]).any(axis=0)
+        source = np.repeat(np.arange(layout.nodes)[:, None], t.shape[1], axis=1)
+        self.known: Mask = known[: layout.nodes].copy()
+        self.t, d_given, d = t[: layout.nodes].copy(), d, d[: layout.nodes].copy()
+        if len(short := np.flatnonzero(~self.known.all(axis=0))):
+            source[:, short] = np.argsort(~known[:, short], axis=0, kind="stable")[: layout.nodes]
+            taken = source[:, short], short
+            self.known[:, short] = usable = known[taken]
+            spare = np.pi * np.exp(1 + np.arange(layout.nodes))[:, None]  # where no node is
+            self.t[:, short] = np.where(usable, t[taken], spare)
+            d[:, short] = np.where(usable, d_given[taken], 0)
         self.unit = np.maximum(np.abs(d).max(axis=0), noise)
         self.d, self.noise, self.resolution = (x / self.unit for x in (d, noise, resolution))
         self.slack = layout.slack
         self.larger: Real = np.abs(self.d[:2]).max(axis=0)
-        self.nearer: Mask = source == np.abs(self.d[:2]).argmin(axis=0)
+        self.nearer: Mask = source == (np.abs(self.d[1]) < np.abs(self.d[0]))
         """The end of the edge at which the pair is closer."""
         self.beyond: Mask = _LINE[source] > 0
         """On a line: the nodes on the far side of the edge."""
@@ -63,8 +70,12 @@ class Nodes:
 
     def __init__(self, chain: Chain, edge: Index, pair: Index) -> None:
         self._chain, self._edge, self._pair = chain, edge, pair
-        self._z, w = (table[_LINE + 4] for table in chain.track(edge, pair, 4, 5))
-        self._d, here = w[..., 0] - w[..., 1], w[0, :, 0]
+        z, w = chain.track(edge, pair, 4, 5)
+        self._z, self._d, here = (
+            plain(z)[_LINE + 4],
+            plain(w[..., 0] - w[..., 1])[_LINE + 4],
+            w[4, :, 0],
+        )
         size = np.maximum(np.abs(here), chain.sizes.size[edge])
         self._noise = np.maximum(ROUNDING * size, chain.noise(edge, here))
         self._noise += chain.alpha_noise(edge) * np.fmax(np.abs(self._d[1] - self._d[0]), 0)
@@ -80,8 +91,8 @@ class Nodes:
             self._chain.other[self._edge[at] + np.arange(2)[:, None]].max(axis=0) >= 0
         )
 
-    def stencil(self, at: Index | slice, layout: Layout) -> Stencil:
-        z, d = self._z[:, at], self._d[:, at]
+    def stencil(self, at: Index, layout: Layout) -> Stencil:
+        z, d = self._z.take(at, axis=1), self._d.take(at, axis=1)
         if layout.sides:
             z, d = (
                 np.concatenate([x[:2], side, x[2:6]])
@@ -89,7 +100,7 @@ class Nodes:
             )
         return Stencil(z, d, self._noise[at], self._resolution[at], layout)
 
-    def _sides(self, at: Index | slice) -> tuple[Complex, Complex]:
+    def _sides(self, at: Index) -> tuple[Complex, Complex]:
         """Alpha and d at the four points beside the two ends of each edge."""
         chain, edge, pair = self._chain, self._edge[at], self._pair[at]
         assert chain.other is not None
@@ -105,7 +116,7 @@ def meeting_point(chain: Chain, edge: Index, pair: Index, crossing: Mask) -> Rea
     For a ``crossing`` that is the zero of d, and otherwise a simple zero of D = d**2: a branch
     point. The place is a little aside, where the two can still be told apart.
     """
-    stencil = Nodes(chain, edge, pair).stencil(slice(None), ALONG)
+    stencil = Nodes(chain, edge, pair).stencil(np.arange(len(edge)), ALONG)
     y = np.where(crossing, stencil.d, stencil.d**2)
     powers = stencil.interpolate(y)
     t = chord = np.clip(np.nan_to_num(ratio(y[0] + y[1], y[0] - y[1]).real), -1, 1)
@@ -122,7 +133,7 @@ def meeting_point(chain: Chain, edge: Index, pair: Index, crossing: Mask) -> Rea
 
 def narrowest(chain: Chain, edge: Index, pair: Index) -> tuple[Real, Real]:
     """The least distance of each pair over its edge, from D, and the share at which it lies."""
-    stencil = Nodes(chain, edge, pair).stencil(slice(None), ALONG)
+    stencil = Nodes(chain, edge, pair).stencil(np.arange(len(edge)), ALONG)
     powers = stencil.interpolate(stencil.d**2)
     t, spots, item = np.zeros(len(edge)), np.linspace(-1, 1, 17)[:, None], np.arange(len(edge))
     for level in range(_REFINEMENTS + 1):

@@ -7,14 +7,14 @@ continued along the edge in one way only. Where it does not, the pair may be cro
 itself is analytic for the right choice of sign.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from .._types import Array, Index, Mask, Real
 from .chain import Chain, Fit
 from .matching import Reason
-from .model import Interpolant, remainders, turning
+from .model import Interpolant, Remainder, off_trend, turning
 from .nodes import ACROSS, ALONG, ROUNDING, WIDE, Nodes, Stencil
 from .rivals import closest_approach
 from .rule import MARGIN, accepts, odds_against, rejects
@@ -25,8 +25,7 @@ _LEAST_WEIGHT = 0.2  # of a node where the modes meet, in the test of the sign
 _TREND = 4  # the degree of a fit over the wide stencil that leaves enough nodes to show the noise
 
 
-@dataclass
-class Verdicts:
+class Verdicts(NamedTuple):
     """One entry for each pair."""
 
     reason: Array
@@ -117,8 +116,8 @@ def _meeting(stencil: Stencil, wide: Stencil, error: Real, verdicts: Verdicts, a
     branching = real & (square.real.prod(axis=0) < 0) & (larger**2 > MARGIN * error)
     reason[branching], odds[branching] = Reason.BRANCH_POINT, 1
     avoided = real & (square.real > 0).all(axis=0)
-    if avoided.any():
-        avoided &= _repelled(wide)
+    avoided &= wide.known.sum(axis=0) > _TREND + 4
+    avoided[avoided] = _repelled(wide, avoided)
     reason[avoided], odds[avoided] = Reason.NEAR_MISS, np.where(passes[avoided], np.inf, 0)
     # A branch point that lies just off the edge is passed on its own side.
     aside = (d[0] * d[1].conj()).real < -MARGIN * stencil.noise * larger
@@ -145,32 +144,36 @@ def _straightness(stencil: Stencil) -> Real:
     # For the sign, a node where the modes meet must keep some weight: |t| is a parabola without it.
     weight = np.maximum(distance, _LEAST_WEIGHT * larger)
     signs = [d, np.where(stencil.beyond, -d, d), np.where(stencil.nearer, -d, d)]
-    kept, *others = np.add(remainders(stencil.t, weight, known, signs), noise * _LEAST_WEIGHT)
+    remainder = Remainder(stencil.t, known)
+    kept, *others = np.add(remainder.norms(weight, signs), noise * _LEAST_WEIGHT)
     odds = np.where(known.sum(axis=0) >= 3, odds_against(kept, np.array(others)), 1)
     # Rounding disturbs D evenly, so d is the more accurate the larger it is. A gap g between the
     # modes would add g**2 / (2 d) to it.
     d = np.where(odds[0] > 1, signs[1], d)
     per_gap = np.divide(0.5, d, out=np.zeros_like(d), where=distance > 1e-150)
-    misfit, sensitivity = remainders(stencil.t, distance, known, [d, per_gap])
+    misfit, sensitivity = remainder.norms(distance, [d, per_gap])
     hidden = np.sqrt(MARGIN * stencil.slack * (misfit + noise) / np.maximum(sensitivity, 1e-3))
     return np.stack([np.minimum(kept, others[0]) * stencil.unit**2, *odds, hidden * stencil.unit])
 
 
-def _repelled(stencil: Stencil) -> Mask:
+def _repelled(stencil: Stencil, at: Mask) -> Mask:
     """Whether the nearer end lies inside a gap: the other nodes would have the pair cross there.
 
     D cannot show that in rounded data, since its error comes from the nodes where it is large.
     """
-    known, nearer = stencil.known, stencil.nearer
-    crossed = np.where(stencil.beyond == ((stencil.d * stencil.d[0].conj()).real > 0), -1, 1)
-    others, node = np.where(nearer, 0, stencil.d * crossed), np.where(nearer, stencil.d, 0)
-    ones = np.ones(known.shape)
-    met, *apart = remainders(stencil.t, ones, known, [others, others + node, others - node], _TREND)
-    (without,) = remainders(stencil.t, ones, known & ~nearer, [others], _TREND)
-    spare = known.sum(axis=0) - _TREND - 2
-    error = np.maximum(without / np.sqrt(np.maximum(spare, 1)), stencil.noise)
-    least = np.minimum(*apart)
-    inside = np.minimum(*((known & side).sum(axis=0) for side in (stencil.beyond, ~stencil.beyond)))
-    return np.asarray(
-        (spare > 2) & (inside > 2) & (least > met) & rejects(odds_against(least, error))
+    t, d, known, nearer, beyond = (
+        np.compress(at, table, axis=1)
+        for table in (stencil.t, stencil.d, stencil.known, stencil.nearer, stencil.beyond)
     )
+    crossed = np.where(beyond == ((d * d[0].conj()).real > 0), -d, d)
+    # The fit is linear in the value at the nearer end: 0 if the pair meets there, or else +-d.
+    met, unit = off_trend(t, known, np.stack([crossed * ~nearer, nearer]), _TREND)
+    value = (d * nearer).sum(axis=0)
+    best = -(unit.conj() * met).sum(axis=0) / np.maximum(np.linalg.norm(unit, axis=0) ** 2, 1e-300)
+    zero, plus, minus, free = (
+        np.linalg.norm(met + x * unit, axis=0) for x in (0, value, -value, best)
+    )
+    error = np.maximum(free / np.sqrt(known.sum(axis=0) - _TREND - 2), stencil.noise[at])
+    least = np.minimum(plus, minus)
+    inside = np.minimum(*((known & side).sum(axis=0) for side in (beyond, ~beyond)))
+    return np.asarray((inside > 2) & (least > zero) & rejects(odds_against(least, error)))

@@ -4,6 +4,7 @@ import numpy as np
 
 from .._types import Complex, Index, Real
 from .links import follow, invert
+from .table import plain
 
 
 def closest_approach(first: Complex, last: Complex) -> tuple[Real, Real]:
@@ -14,24 +15,21 @@ def closest_approach(first: Complex, last: Complex) -> tuple[Real, Real]:
 
 
 class Rivals:
-    """All the *pieces* of some steps, each seen from the one at ``place``: tables ``(steps, 2n)``.
+    """All the *pieces* of a ``step``, seen from the one at ``place``: tables ``(items, pieces)``.
 
     Piece ``i < n`` is the link of slot i, and piece ``n + j`` a mode that begins in slot j.
     ``here``, ``there`` and ``to`` are the values at both ends and the links, ``(steps, n)``.
     """
 
-    def __init__(self, here: Complex, there: Complex, to: Index, place: Index) -> None:
+    def __init__(self, here: Complex, there: Complex, to: Index, step: Index, place: Index) -> None:
+        ends = np.array([here, follow(there, to, np.nan)])
         begins = np.where(invert(to) < 0, there, np.nan)
-        self.ends: Complex = np.array(
-            [
-                np.hstack([here, np.full_like(here, np.nan)]),
-                np.hstack([follow(there, to, np.nan), begins]),
-            ]
-        )
-        """The values at the tail and at the head; NaN where there is none."""
+        if not np.isnan(begins).all():
+            ends = np.concatenate([ends, [begins, begins]], axis=2)
+        ends = plain(np.where(np.isnan(ends), ends[::-1], ends))  # with one end only, it is still
         row = np.arange(len(place))
-        still = np.where(np.isnan(self.ends), self.ends[::-1], self.ends)  # with one end only
-        self.offset: Complex = still - still[:, row, place, None]
+        self.offset: Complex = ends[:, step] - ends[:, step, place, None]
+        """From the chosen piece to each, at the tail and at the head: ``(2, items, pieces)``."""
         distance, self.share = closest_approach(*self.offset)
         self.distance: Real = np.fmin(distance, np.inf)
         """The least during the step; infinite to itself, and to what is absent."""

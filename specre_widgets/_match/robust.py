@@ -77,7 +77,7 @@ class Matcher:
             chain = self._chain
             if gap or by_shape:
                 chain = pass_veerings(chain, self._source, gap or 0.0, by_shape)
-            matching = self._lines.matching(conclude(chain))
+            matching = self._lines.matching(conclude(chain, bool(gap or by_shape)))
             if not last or self._wanted is None or not self._lines.want(self._wanted(matching)):
                 break
             if not self._attend() and not (gap or by_shape):
@@ -115,6 +115,7 @@ class Matcher:
             verify(chain, chain.around(end_replaced(chain, edges), CONTEXT))
         march(chain, edges)
         polish(chain, edges)
+        chain.memo = None
 
     def _ask_shapes(self) -> bool:
         """Work out the shapes where a wanted link is in doubt. Each point costs a second solve."""

@@ -1,16 +1,21 @@
 """Finding, in bulk, the few links that need a closer look."""
 
+from functools import cached_property
+
 import numpy as np
 
-from .._types import Complex, Index, Mask, Real
+from .._types import Array, Complex, Index, Mask, Real
 from .chain import Chain
+from .memo import hashed
 from .rule import MARGIN
-from .table import blocks, pick, ratio
+from .table import blocks, pick, plain, ratio, within
 
 ROOM = 2.0  # a pair is out of danger if this many steps' worth of motion cannot close its gap
 BEND = 1 / MARGIN  # of a step; a slighter kink matters only at the end of a line of values
 SHARED = MARGIN / 2  # other modes account for a kink if they cancel all but this part of it
+IN_LINE = 0.9  # the cosine of two differences that lie on one line, light damping allowed
 _SAMPLE = 16  # nodes of a block that are looked at for such a line
+_SPARSE = 16  # a mode is seldom near more than one in so many of the others
 _SURGE = 2.0  # the least rise from one fourth difference to the next that a kink would cause
 _HALO = 5  # the nodes on each side that such a pair of differences takes in
 
@@ -124,22 +129,43 @@ class Motion:
         self.crowded: Mask = np.minimum(*self.gaps) <= 2 * ROOM * self.reach
         """The links that may have a close pair."""
 
-    def close_pairs(self, among: Mask) -> tuple[Index, Index]:
-        """Row (in ``edges``) and both slots of each pair that could have changed places."""
-        chain, reach = self.chain, np.where(among, self.reach, np.nan)
-        rows, slots = np.nonzero(self.crowded & among)
-        found = [np.zeros((3, 0), np.intp)]
-        for part in blocks(len(rows), chain.n):
-            row, i = rows[part], slots[part]
-            a, b = self.values[1:3, row] - self.values[1:3, row, i][:, :, None]
-            apart = np.minimum(np.abs(a), np.abs(b))
-            mine, theirs = reach[row, i][:, None], reach[row]
-            # The faster of the two speaks for the pair.
-            leads = (mine > theirs) | ((mine == theirs) & (i[:, None] < np.arange(chain.n)))
-            k, j = np.nonzero(leads & (apart <= ROOM * (mine + theirs)))
-            row, i, apart = row[k], i[k], apart[k, j]
-            closing = np.fmax.reduce(np.abs(self.moves[:, row, i] - self.moves[:, row, j]), axis=0)
-            close = (apart <= ROOM * np.fmax(closing, self.tiny[row])) | self.lone[row]
-            found.append(np.stack([row, i, j])[:, close])
-        table = np.concatenate(found, axis=1)
-        return table[0], table[1:].T
+    @cached_property
+    def keys(self) -> Array:
+        """A hash of all that a test along the line sees of each link: its course, and its fit."""
+        chain, slots = self.chain, self.chain.slots(len(self.edges))
+        parts = [self.edges[:, None], slots, chain.fit[self.edges, :-1]]
+        for direction in (0, 1):
+            node, held = self.edges, slots
+            for _ in range(_HALO):
+                node, held = chain.move(direction, node, held)
+                parts.append(held)
+        return hashed(parts)
+
+    def close_pairs(self, among: Mask) -> tuple[Index, Index, Real]:
+        """Row (in ``edges``), slots and distance of each pair that could have changed places."""
+        n, reach = self.chain.n, np.where(among, self.reach, np.nan).ravel()
+        ends, moves = plain(self.values[1:3]), plain(self.moves).reshape(3, -1)
+        # The values are looked up along the axis on which they lie farther apart.
+        upright = extent(ends.imag) > extent(ends.real)
+        x = np.where(upright[..., None], ends.imag, ends.real).reshape(-1, n)
+        ends, links = ends.reshape(2, -1), np.flatnonzero(self.crowded & among)
+        found = [(np.zeros(0, np.intp), np.zeros(0, np.intp), np.zeros(0))]
+        for part in blocks(len(links), n // _SPARSE):
+            both = np.concatenate([links[part], links[part] + among.size])  # at the tail and head
+            centre, radius = x.ravel()[both], 2 * ROOM * reach[both % among.size]
+            item, slot = within(x, both // n, centre - radius, centre + radius)
+            i = both[item] % among.size
+            j, at_head = i - i % n + slot, both[item] >= among.size
+            # The faster of the two speaks for the pair, from the end at which they are nearer.
+            leads = (reach[i] > reach[j]) | ((reach[i] == reach[j]) & (i < j))
+            i, j, at_head = i[leads], j[leads], at_head[leads]
+            first, last = np.abs(ends[:, i] - ends[:, j])
+            apart = np.minimum(first, last)
+            near = ((last < first) == at_head) & (apart <= ROOM * (reach[i] + reach[j]))
+            i, j, apart = i[near], j[near], apart[near]
+            closing = np.fmax.reduce(np.abs(moves[:, i] - moves[:, j]), axis=0)
+            close = (apart <= ROOM * np.fmax(closing, self.tiny[i // n])) | self.lone[i // n]
+            order = np.flatnonzero(close)[np.argsort((i * n + j % n)[close])]
+            found.append((i[order], j[order], apart[order]))
+        i, j, apart = map(np.concatenate, zip(*found, strict=True))
+        return i // n, np.stack([i % n, j % n], axis=1), apart

@@ -9,7 +9,7 @@ from .table import ratio
 
 def newton_terms(z: Array, values: Complex, target: Array) -> Complex:
     """The terms of Newton's series at ``target``, through nodes on axis 0, the nearest first."""
-    terms = values.copy()
+    terms = values.astype(np.result_type(z, values))
     for k in range(1, len(z)):
         terms[k:] = ratio(terms[k:] - terms[k - 1 : -1], z[k:] - z[:-k])
     terms[1:] *= np.cumprod(target - z[:-1], axis=0)

@@ -9,7 +9,7 @@ leak at all cross.
 
 import numpy as np
 
-from .._types import Array, Complex, Index, Mask, Real
+from .._types import Array, Index, Mask, Real
 from .chain import Chain, Fit
 from .eigenpairs import Eigenpairs
 from .links import complete, follow, invert
@@ -17,7 +17,7 @@ from .matching import Reason
 from .nearest import assign
 from .rule import MARGIN, accepts, odds_against, rejects
 from .screen import ROOM, Motion
-from .table import blocks, pick, ratio
+from .table import blocks, pick, plain, ratio
 
 _STILL = 1e-6  # the misfit of shapes that agree to three digits; below it they are the same
 _HABIT = 3.0  # shapes must fit this much better to overturn the link that the values suggest
@@ -55,7 +55,7 @@ class _Steps:
     def __init__(self, chain: Chain, source: Eigenpairs, edges: Index) -> None:
         self.chain, self.edges, self.size = chain, edges, source.size
         self.item, self.slot = np.arange(len(edges))[:, None], np.arange(chain.n)
-        self.a, self.b = _plain(chain.values[np.stack([edges, edges + 1]), :-1])
+        self.a, self.b = plain(chain.values[np.stack([edges, edges + 1]), :-1])
         self.same = _equal(chain, edges, self.a), _equal(chain, edges + 1, self.b)
         self.overlap, self.given = source.overlap(chain, edges, edges + 1)
         self.overlap.align(*self.same)
@@ -162,11 +162,6 @@ def _equal(chain: Chain, nodes: Index, values: Array) -> Mask:
     if not (np.diff(np.sort(values.real), axis=1) <= np.fmax.reduce(same, axis=1)[:, None]).any():
         return np.broadcast_to(itself, (len(values), chain.n, chain.n))
     return np.asarray((np.abs(values[:, :, None] - values[:, None, :]) <= same[..., None]) | itself)
-
-
-def _plain(values: Complex) -> Array:
-    """Real values as such, which is several times quicker."""
-    return values if np.nan_to_num(values.imag).any() else values.real
 
 
 def _misfit(table: Array) -> Real:

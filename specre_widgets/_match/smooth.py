@@ -8,6 +8,7 @@ from .._types import Complex, Index, Real
 from .chain import Chain
 from .rule import MARGIN, odds_against
 from .series import cut, newton_terms
+from .table import plain
 
 HISTORY = 5  # the nodes that a prediction rests on
 _JITTER_REACH = 12  # the nodes on each side from which a mode's noise is estimated
@@ -18,7 +19,7 @@ def both_ways(z: Complex, w: Complex) -> tuple[Complex, Complex]:
     """The terms that predict the middle links of tracks from behind and from ahead, and what each
     partial sum misses by. Both have the shape ``(HISTORY, 2, items, k)``."""
     nodes = np.stack([np.arange(HISTORY, -1, -1), np.arange(HISTORY - 1, 2 * HISTORY)], axis=1)
-    z, w = z[nodes][..., None], w[nodes]
+    z, w = plain(z)[nodes][..., None], plain(w)[nodes]
     terms = newton_terms(z[1:], w[1:], z[0])
     return terms, w[0] - np.cumsum(terms, axis=0)
 

@@ -33,6 +33,29 @@ def ratio(top: Array, bottom: Array) -> Array:
         return np.asarray(top * (1 / np.where(bottom == 0, np.nan, bottom)))
 
 
+def plain(values: Array, rounding: float = 0.0) -> Array:
+    """Real values as such, which is several times quicker. NaN stays NaN."""
+    if np.isrealobj(values) or (np.abs(values.imag) > rounding).any():
+        return values
+    return np.ascontiguousarray(values.real)
+
+
+def within(x: Real, row: Index, low: Real, high: Real) -> tuple[Index, Index]:
+    """Each ``item`` and ``slot`` for which ``low[item] <= x[row[item], slot] <= high[item]``."""
+    order = np.argsort(x, axis=1)
+
+    def keys(rows: Index, numbers: Real) -> Complex:  # which sort by row, and then by number
+        found = np.empty(numbers.shape, complex)
+        found.real, found.imag = rows, np.fmin(numbers, np.inf)
+        return found.ravel()
+
+    table = keys(np.arange(len(x))[:, None], np.take_along_axis(x, order, axis=1))
+    first = table.searchsorted(keys(row, low))
+    count = table.searchsorted(keys(row, high), "right") - first
+    item = np.repeat(np.arange(len(row)), count)
+    return item, order.ravel()[np.arange(len(item)) + (first + count - np.cumsum(count))[item]]
+
+
 def padded(table: Array, fill: complex) -> Array:
     """``(points, n)`` with a spare point and a spare slot, which hold ``fill``."""
     whole = np.empty((len(table) + 1, table.shape[1] + 1), table.dtype)

@@ -7,18 +7,21 @@ import numpy as np
 from .._types import Complex, Index, Mask, Real
 from .chain import Chain, Fit
 from .matching import Reason
+from .memo import Memo, hashed
 from .pairs import Verdicts, examine
 from .rivals import closest_approach
 from .rule import MARGIN, accepts, rejects
-from .screen import Motion
+from .screen import IN_LINE, Motion
 from .shapes import change_odds
 from .strangers import cut_short, near_births_and_ends, odds_alone
 from .table import blocks
 
 CONTEXT = 4  # the edges on each side whose verdict a change of links can alter
 _ROUNDS = 6  # of exchanges; links that still ask for one then stay in doubt
-_IN_LINE = 0.9  # the cosine of two differences that lie on one line, light damping allowed
 _LIKELIER = 2.0  # at lower odds, neighbouring links would trade back and forth
+_CROWD = 32  # close pairs of a link, with those of the average one on its edge: too many to test
+_TRIES = 3  # of such a link's nearest pairs, to see whether it has a path at all
+_WORTH_A_MEMO = 2000  # pairs at once; fewer are tested in less time than it takes to set one up
 _WORST = 1e30  # odds are stored in single precision
 
 
@@ -53,9 +56,8 @@ def _judge(chain: Chain, edges: Index) -> list[_Swap]:
     for part in blocks(len(edges), chain.n):
         motion, settled = Motion(chain, edges[part]), chain.settled_by_shape(edges[part])
         _accept_all(motion, settled)
-        rows, pairs = motion.close_pairs(~settled)
-        for few in blocks(len(rows), 16):
-            swaps += _judge_pairs(motion, rows[few], pairs[few])
+        rows, pairs, apart = motion.close_pairs(~settled)
+        swaps += _judge_close_pairs(motion, rows, pairs, apart)
         paired = np.zeros(settled.shape, bool)
         paired[rows[:, None], pairs] = True
         _judge_alone(motion, paired)
@@ -73,15 +75,57 @@ def _accept_all(motion: Motion, settled: Mask) -> None:
         chain.reason[edges, :-1] = np.select(cases, [Reason.REPEATED, Reason.SHAPE], Reason.APART)
 
 
+def _judge_close_pairs(motion: Motion, row: Index, pair: Index, apart: Real) -> list[_Swap]:
+    """Judge these pairs, but for those that no evidence can settle.
+
+    A link with a crowd of pairs is tried with the nearest first. If that tells nothing either way,
+    it is *erratic*: in doubt whatever the others say, and not worth an exchange at modest odds.
+    """
+    chain, link = motion.chain, row[:, None] * motion.chain.n + pair
+    count = np.bincount(link.ravel(), minlength=motion.reach.size).reshape(-1, chain.n)
+    crowded = (count + count.mean(axis=1, keepdims=True) > _CROWD).ravel()
+    erratic, left, swaps = np.zeros_like(crowded), np.arange(len(row)), list[_Swap]()
+    for tries in reversed(range(_TRIES * bool(crowded.any()) + 1)):
+        now, links = np.ones(len(left), bool), link[left]
+        if tries:
+            nearest = np.full(len(crowded), np.inf)
+            np.minimum.at(nearest, links.ravel(), np.repeat(apart[left], 2))
+            now = ((crowded & ~erratic)[links] & (apart[left, None] == nearest[links])).any(axis=1)
+        chosen, left = left[now], left[~now]
+        for few in blocks(len(chosen), 16):
+            swaps += _judge_pairs(motion, row[chosen[few]], pair[chosen[few]])
+        if tries:
+            reason, odds = (
+                table[motion.edges, :-1].ravel() for table in (chain.reason, chain.odds)
+            )
+            erratic |= crowded & (reason == Reason.UNKNOWN) & (odds < MARGIN**2)
+            links = link[left]
+            far = apart[left] > chain.sizes.local[motion.edges[row[left]]]
+            remote = far[:, None] & (apart[left, None] > MARGIN**2 * motion.reach.ravel()[links])
+            left = left[~(erratic[links] & (erratic[links] | remote)[:, ::-1]).any(axis=1)]
+    if erratic.any():
+        flags = dict(zip(motion.edges.tolist(), erratic.reshape(-1, chain.n).tolist(), strict=True))
+        return [
+            s for s in swaps if s.odds > MARGIN**2 or not (flags[s.edge][s.i] or flags[s.edge][s.j])
+        ]
+    return swaps
+
+
 def _judge_pairs(motion: Motion, row: Index, pair: Index) -> list[_Swap]:
     chain, edge = motion.chain, motion.edges[row]
     w = motion.values[1:3, row[:, None], pair]
     first, last = w[..., 0] - w[..., 1]
-    verdicts = examine(chain, edge, pair)
+    verdicts = _examine(motion, row, pair)
     if chain.fit[edge[:, None], pair].any():
         _heed_partners(chain, edge, pair, first, last, verdicts)
         _heed_clear_shapes(chain, edge, pair, (first * last.conj()).real < 0, verdicts)
     wrong = rejects(verdicts.odds)
+    level = (first * last.conj()).real > IN_LINE * np.abs(first * last)
+    # One that goes straight on, with the other well to one side, is no rival however rough that is.
+    at = np.flatnonzero(level & ~wrong & (verdicts.reason == Reason.UNKNOWN))
+    bend = np.abs(np.diff(motion.moves[:, row[at, None], pair[at]], axis=0)).max(axis=0)
+    aside = at[MARGIN**2 * np.fmin(*bend.T) < np.minimum(np.abs(first), np.abs(last))[at]]
+    verdicts.reason[aside], verdicts.odds[aside] = Reason.NEAR_MISS, 0
     verdicts.reason[wrong & (verdicts.reason != Reason.MIXED)] = Reason.UNKNOWN
     verdicts.hidden[verdicts.reason != Reason.UNRESOLVED] = 0
     remote = _remote(
@@ -89,11 +133,24 @@ def _judge_pairs(motion: Motion, row: Index, pair: Index) -> list[_Swap]:
     )
     _record(chain, edge, pair, verdicts, ~remote)
     # A link that stays in doubt may as well be the likelier one. But levels on a line repel.
-    level = np.cos(np.angle(first * last.conj())) > _IN_LINE
     wrong |= (verdicts.odds > _LIKELIER) & (verdicts.reason == Reason.UNKNOWN) & ~level
     wrong &= ~remote.any(axis=1)
     columns = (column[wrong].tolist() for column in (verdicts.odds, edge, *pair.T))
     return [_Swap(*swap) for swap in zip(*columns, strict=True)]
+
+
+def _examine(motion: Motion, row: Index, pair: Index) -> Verdicts:
+    """Test these pairs; in a crowd on a line, only those that have changed since the last time."""
+    chain, edge = motion.chain, motion.edges[row]
+    if chain.memo is None:
+        if len(row) < _WORTH_A_MEMO or chain.other is not None:
+            return examine(chain, edge, pair)
+        chain.memo = Memo(len(Verdicts._fields))
+    reason, odds, hidden = chain.memo.recall(
+        hashed(motion.keys[row, pair.T]),
+        lambda new: np.column_stack(examine(chain, edge[new], pair[new])),
+    ).T
+    return Verdicts(reason.astype(np.uint8), odds, hidden)
 
 
 def _heed_partners(
@@ -113,7 +170,7 @@ def _heed_partners(
     )
     cosine = np.cos(np.angle(first * last.conj()))
     nearest = np.minimum(np.abs(first), np.abs(last))
-    at = partners & calm & (np.abs(cosine) > _IN_LINE) & (verdicts.reason > Reason.NEAR_MISS)
+    at = partners & calm & (np.abs(cosine) > IN_LINE) & (verdicts.reason > Reason.NEAR_MISS)
     at &= nearest > chain.resolution(edge, chain.values[edge, pair[:, 0]])
     agree = at & (2 * verdicts.hidden >= nearest)
     verdicts.reason[at], verdicts.reason[agree] = Reason.MIXED, Reason.SHAPE

@@ -74,8 +74,7 @@ def as_joins(alpha: Array, values: Complex, to: Index, slots: Index) -> tuple[Jo
 def _without_choice(here: Complex, there: Complex, to: Index, reason: Array, slot: int) -> Index:
     """The doubtful links whose one alternative was the link of ``slot``."""
     doubted = np.flatnonzero(reason >= Reason.UNRESOLVED)
-    each = len(doubted), 1
-    rivals = Rivals(np.tile(here, each), np.tile(there, each), np.tile(to, each), doubted)
+    rivals = Rivals(here[None], there[None], to[None], np.zeros_like(doubted), doubted)
     nearest = rivals.distance.argmin(axis=1)
     in_reach = (rivals.distance < np.abs(rivals.offset[1] - rivals.offset[0]))[:, doubted]
     contested = in_reach.any(axis=1) | np.isin(doubted, nearest)
