@@ -112,6 +112,8 @@ class Chain(LinkTable):
         """How often the source has failed within each edge."""
         self.divisible = False
         """Whether the source is a function, which can be solved between the nodes."""
+        self.spanning = False
+        """Whether there are as many shapes as each has entries, so that none can look new."""
         self.measured: tuple[Complex, Real] | None = None
         """One spectrum of the source and the noise found in it, in units of its size."""
         self.memo: Memo | None = None

@@ -16,11 +16,12 @@ from .matching import Reason
 from .nearest import assign
 from .rivals import closest_approach
 from .rule import MARGIN
+from .turning import basis_turns
 
 _HALF = 0.5  # a shape that overlaps another by more than this can be no third one's
 
 
-def strands(chain: Chain) -> Index:
+def mode_slots(chain: Chain) -> Index:
     """``(nodes, n)``: the slot at each node of the mode that begins in each slot of the first."""
     return np.asarray(accumulate(complete(chain.ahead[None, : len(chain) - 1, :-1].astype(int)))[0])
 
@@ -32,7 +33,7 @@ def find_knots(
 
     Each dip is that of a ``pair`` of slots at an ``edge``, with flanks at ``first`` and ``last``.
     """
-    slots = strands(chain)
+    slots = mode_slots(chain)
     modes = (slots[edge, None, :] == pair[:, :, None]).argmax(axis=2).tolist()
     knots: list[tuple[int, int, set[int]]] = []
     latest: dict[int, tuple[int, int]] = {}  # of each mode: its knot, and the end of its dips
@@ -50,14 +51,20 @@ def find_knots(
 
 def untie(
     chain: Chain, source: Eigenpairs, first: int, last: int, slots: Index, limit: float
-) -> None:
-    """Relink a knot, where its modes are closest, so that each comes out as it went in."""
+) -> bool:
+    """Relink a knot, where its modes are closest, so that each comes out as it went in.
+
+    Returns False if its ends cannot be compared, because the basis turns between them.
+    """
     way = [slots]
     for edge in range(first, last):
         way.append(chain.ahead[edge, way[-1]])
     if (way[-1] < 0).any():
-        return
+        return True
     if source.size:
+        places = [(np.array([node]), way[k][None]) for node, k in ((first, 0), (last, -1))]
+        if basis_turns(chain, source, *places)[0]:
+            return False
         ends = np.array([[slots], [way[-1]]])
         table = source.overlap(chain, np.array([first]), np.array([last]), ends)[0].table
         misfit = np.abs(1 - table[0])
@@ -69,7 +76,7 @@ def untie(
     if not len(moved) or not (
         (new < _HALF).all() if source.size else MARGIN * new.sum() < old.sum()
     ):
-        return
+        return True
     w = chain.values[np.arange(first, last + 1)[:, None], way]
     d = w[:, chosen[moved]] - w[:, moved]
     apart = closest_approach(d[:-1], d[1:])[0].max(axis=1)
@@ -79,6 +86,7 @@ def untie(
         to[0, link[1]] = way[k + 1][chosen[moved]]
         chain.relink(np.array([first + k]), to)
         chain.reason[link] = np.maximum(chain.reason[link], Reason.PASSED)
+    return True
 
 
 def _bends(chain: Chain, first: int, last: int, before: Index, after: Index) -> Real:

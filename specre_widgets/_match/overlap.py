@@ -13,6 +13,9 @@ from .._solve.spectrum import Spectrum
 from .._types import Array, Complex, Mask, Real
 from .rule import MARGIN
 
+_SAMPLE = 16  # points at which the shapes are looked at
+_ORTHOGONAL = 1e-3  # the largest cosine of shapes that are orthogonal but for their printed digits
+
 
 class Overlap:
     """The overlaps ``(items, n, n)`` of unit vectors ``(items, size, n)``; absent ones are zero.
@@ -77,6 +80,17 @@ def likeness(spectrum: Spectrum, tail: int, head: int) -> Real:
     table = Overlap(shapes[:1], shapes[1:], spectrum.complete, spectrum.orthonormal).table[0]
     given = np.asarray(shapes.any(axis=1))
     return np.where(np.outer(*given), np.abs(table), np.nan)
+
+
+def is_orthonormal_basis(spectrum: Spectrum) -> bool:
+    """Whether ready shapes are orthonormal and span everything: all those of a Hermitian matrix."""
+    n, given = spectrum.values.shape[-1], ~np.isnan(spectrum.alpha)
+    at_hand = spectrum.vectors is not None or bool(spectrum.shapes and spectrum.shapes.at_hand)
+    if not at_hand or spectrum.vector_size != n or n < 2 or np.isnan(spectrum.values[given]).any():
+        return False
+    points = np.flatnonzero(given)
+    shapes = spectrum.vectors_at(points[:: len(points) // _SAMPLE + 1])
+    return bool((np.abs(_adjoint(shapes) @ shapes - np.eye(n)) < _ORTHOGONAL).all())
 
 
 def linearised(shapes: Array, values: Complex) -> Array:

@@ -1,6 +1,7 @@
 """The default matching: guess, judge, look at shapes, solve again; what is left stays in doubt."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from .march import march, polish
 from .matching import Matching, Reason
 from .nearest import guess
 from .noise import Scales, measure
+from .overlap import is_orthonormal_basis
 from .refine import refine
 from .screen import eventful
 from .shapes import consult, end_replaced, reshaped
@@ -46,12 +48,14 @@ class Matcher:
         wanted: Callable[[Matching], Mask] | None = None,
         known: Matching | None = None,
     ) -> None:
+        if not scales.complete and is_orthonormal_basis(spectrum):
+            scales = replace(scales, complete=True)
         self._lines = lines = Lines(spectrum, scales)
         self._chain = chain = lines.chain
         self._source = source = Eigenpairs(spectrum, chain, lines.slot)
         chain.divisible = spectrum.sampler is not None
-        # As many shapes as they have entries span everything, so that none can look new.
-        self._may_be_new = source.size not in (0, chain.n) and not scales.complete
+        chain.spanning = source.size == chain.n
+        self._may_be_new = source.size > 0 and not chain.spanning and not scales.complete
         # Without solves to save, every mode may as well have the best links.
         self._wanted = wanted if chain.divisible or (source.size and not source.at_hand) else None
         if known is not None:

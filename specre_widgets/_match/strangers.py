@@ -137,6 +137,8 @@ def jumps(chain: Chain, edges: Index) -> Mask:
     # A mode that has just appeared may be falling from infinity, and is no lone point.
     jumped &= ~(np.isnan(steps[[1, 3]]) & ~np.isnan(z[[1, 4], :, None])).any(axis=0)
     few = 2 * jumped.sum(axis=1) <= (~np.isnan(steps[2])).sum(axis=1)
+    if chain.spanning:  # the shapes leave no room for another mode, while all of them are there
+        few &= np.isnan(steps[2]).any(axis=1)
     return np.asarray(jumped & few[:, None] & chain.doubt(edges) & ~chain.clear(edges))
 
 

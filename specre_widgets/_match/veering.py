@@ -6,6 +6,7 @@ either side at which the two are well apart again, however many steps away those
 """
 
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -13,11 +14,12 @@ import numpy as np
 from .._types import Complex, Index, Mask, Real
 from .chain import Chain, Fit
 from .eigenpairs import Eigenpairs
-from .knots import find_knots, strands, untie
+from .knots import find_knots, mode_slots, untie
 from .matching import Reason
 from .nodes import narrowest
-from .rule import MARGIN, accepts, odds_against
+from .rule import MARGIN, accepts, odds_against, rejects
 from .table import blocks, pick
+from .turning import basis_turns, odds_while_turning
 
 _FLANK = 3.0  # at this many gaps apart, the shapes of a veering pair are within 10 degrees of pure
 _RISE = 2**0.5  # a flank that the line cuts short must get this far: half the turn
@@ -49,15 +51,17 @@ def pass_veerings(chain: Chain, source: Eigenpairs, gap: float, by_shape: bool) 
     for passes in range(_ROUNDS):
         node, pair = _closest(chain, nodes, limit)
         dips = _Dips(chain, node, pair, limit)
-        if not passes:
-            knots = list(find_knots(chain, dips.edge, dips.pair, *(f.node for f in dips.flanks)))
         odds = dips.odds(source)
+        if not passes:
+            knots = list(dips.knots())
         dips.settle(accepts(odds))
         if not dips.exchange(odds > 1, done):
             break
         nodes = np.intersect1d(nodes, node[:, None] + np.arange(-1, 2))
-    for knot in knots:
-        untie(chain, source, *knot, limit)
+    for first, last, slots in knots:
+        if not untie(chain, source, first, last, slots, limit):
+            dips.turning |= dips.real & (dips.edge >= first) & (dips.edge < last)
+    dips.doubt(odds)
     return chain
 
 
@@ -105,6 +109,12 @@ class _Dips:
         ends = (edge, pair), chain.move(0, edge, pair)
         self.inner = self._climb([_Flank(a, b, self._apart(a, b)) for a, b in ends], _RISE)
         self.flanks = self._climb(self.inner, _FLANK)
+        heights = np.abs([flank.d for flank in self.flanks]) / self.width
+        self.real: Mask = np.hypot(*heights) <= heights.prod(axis=0)
+        """Whether a veering with these flanks would turn its shapes by 45 degrees: a trade."""
+        self.deep: Mask = (heights.min(axis=0) >= _RISE) & (heights.max(axis=0) >= _FLANK)
+        self.turning: Mask = np.zeros(len(edge), bool)
+        """Whether the basis turns much between the flanks. `odds` finds that out."""
 
     def _apart(self, node: Index, pair: Index) -> Complex:
         w = pick(self.chain.values, node[:, None], pair)
@@ -134,13 +144,10 @@ class _Dips:
 
     def odds(self, source: Eigenpairs) -> Real:
         """The odds that each pair has traded places between its flanks, and should be exchanged."""
-        heights = np.abs([flank.d for flank in self.flanks]) / self.width
-        deep = heights.min(axis=0) > 1
         if self.limit == np.inf:
-            return self._by_shape(source, deep)
-        deep &= (heights.min(axis=0) >= _RISE) & (heights.max(axis=0) >= _FLANK)
-        odds = self._by_shape(source, deep & (source.size > 0))
-        return np.where(deep & (odds == 1), self._by_value(), odds)
+            return self._by_shape(source, self.real)
+        odds = self._by_shape(source, self.deep & (source.size > 0))
+        return np.where(self.deep & (odds == 1), self._by_value(), odds)
 
     def _by_shape(self, source: Eigenpairs, among: Mask) -> Real:
         odds, items = np.ones(len(among)), np.flatnonzero(among)
@@ -150,10 +157,33 @@ class _Dips:
             pairs = np.stack([before.pair, after.pair])
             misfit = np.abs(1 - source.overlap(self.chain, before.node, after.node, pairs)[0].table)
             kept, traded = misfit[:, 0, 0] + misfit[:, 1, 1], misfit[:, 0, 1] + misfit[:, 1, 0]
-            odds[items[part]] = np.where(
-                np.minimum(kept, traded) < _ONE_OF_TWO, odds_against(kept, traded), 1
-            )
+            known = np.minimum(kept, traded) < _ONE_OF_TWO
+            odds[at] = np.where(known, odds_against(kept, traded), 1)
+            self.turning[at] = basis_turns(self.chain, source, before[:2], after[:2])
+            if len(at := at[self.turning[at]]):
+                odds[at] = self._while_turning(source, at, odds[at])
         return odds
+
+    def _while_turning(self, source: Eigenpairs, at: Index, of_flanks: Real) -> Real:
+        """The odds from the rate at which the shapes turn. The flanks can only confirm those."""
+        bottom, flanks = (self.edge[at], self.pair[at]), np.array([f.node[at] for f in self.flanks])
+        odds = odds_while_turning(self.chain, source, bottom, flanks, self.width[at])
+        odds[~self.deep[at]] /= MARGIN  # a shallow veering is much like an unsteady turn
+        confirmed = np.where(odds > 1, rejects(of_flanks), accepts(of_flanks))
+        return np.where(confirmed, of_flanks, odds)
+
+    def knots(self) -> Iterator[tuple[int, int, Index]]:
+        """The knots of those dips whose flanks can be compared."""
+        at = (self.real | (self.limit < np.inf)) & ~self.turning
+        ends = (flank.node[at] for flank in self.flanks)
+        return find_knots(self.chain, self.edge[at], self.pair[at], *ends)
+
+    def doubt(self, odds: Real) -> None:
+        """Flag the dips at which a veering cannot be told from the turning of the basis."""
+        at = self.turning & ~accepts(odds)
+        link = self.edge[at, None], self.pair[at]
+        self.chain.reason[link] = np.maximum(self.chain.reason[link], Reason.MIXED)
+        self.chain.odds[link] = odds[at, None]
 
     def _by_value(self) -> Real:
         """A veering pair comes in along a straight line and goes back the way it came.
@@ -201,7 +231,7 @@ class _Dips:
         chain, count, items = self.chain, len(done), np.flatnonzero(among)
         if not len(items):
             return False
-        slots = strands(chain)
+        slots = mode_slots(chain)
         busy: dict[int, list[tuple[int, int]]] = defaultdict(list)
         for k in items[np.argsort(self.width[items], kind="stable")].tolist():
             edge, (i, j) = int(self.edge[k]), sorted(self.pair[k].tolist())

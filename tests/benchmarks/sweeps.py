@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 from scipy.linalg import expm
-from scipy.optimize import brentq
+from scipy.optimize import brentq, linear_sum_assignment
 
 from .awkward import curves_that_cross
 from .families import Case, Family, square
@@ -54,6 +54,50 @@ def uncoupled(turning, seed, quick):
 
         source = hide(matrix, n, rng, real=True, condition=(1, 10)[draw % 2])
         yield from _three_ways(Problem(source, alpha, closed_form(bands, alpha)), rng, f"#{draw}")
+
+
+def turning_veerings(seed, quick):
+    """Weakly coupled components whose basis turns by 1 to 5 degrees a step, followed by shape.
+
+    The truth is the uncoupled curves, each at the eigenvalue that holds most of it. Draws in which
+    that is open to dispute are left out: some two curves linger within a few gaps of each other.
+    """
+    for draw, rng in _draws(40, seed, quick, 21):
+        n, alpha = 3 + draw % 4, np.linspace(-1, 1, rng.integers(30, 81))
+        coupling = np.triu(10 ** rng.uniform(-3, -1.7) * rng.uniform(0.5, 1, (n, n)), 1)
+        coupling += coupling.T
+        curves = _clear_of_each_other(n, alpha, 2 * coupling.max(), rng)
+        spin = rng.standard_normal((n, n)) + 1j * (draw % 3 == 2) * rng.standard_normal((n, n))
+        spin = np.real_if_close(spin - spin.conj().T)
+        spin *= np.radians(rng.uniform(1, 5)) / (alpha[1] - alpha[0]) / np.linalg.norm(spin, 2)
+
+        def matrix(x, curves=curves, coupling=coupling, spin=spin):
+            turn = expm(x * spin)
+            return turn @ (np.diag(curves([x])[0]) + coupling) @ turn.conj().T
+
+        values, shapes = np.linalg.eigh(curves(alpha)[:, None] * np.eye(n) + coupling)
+        held = [linear_sum_assignment(shares, maximize=True)[1] for shares in shapes**2]
+        values = np.take_along_axis(values, np.array(held), axis=1)
+        truth = closed_form(lambda _, w=values: w, alpha)
+        # Within a gap, either eigenvalue holds as much of a curve.
+        truth = replace(truth, noise=truth.noise + 4 * coupling.max())
+        case = list(_three_ways(Problem(matrix, alpha, truth), rng, f"#{draw}"))[draw // 4 % 3]
+        yield replace(case, options={"follow": "shape"})
+
+
+def _clear_of_each_other(n, alpha, gap, rng):
+    """Curves no two of which have their ends, or a turn of their distance, within 5 gaps."""
+    while True:
+        curves = curves_that_cross(n, rng)
+        i, j = np.triu_indices(n, 1)
+        apart = curves(alpha)[:, i] - curves(alpha)[:, j]
+        turns = np.pad(
+            np.diff(np.sign(np.diff(apart, axis=0)), axis=0) != 0,
+            [(1, 1), (0, 0)],
+            constant_values=True,
+        )
+        if np.abs(apart[turns]).min() > 5 * gap:
+            return curves
 
 
 def _spin(j):
@@ -204,6 +248,9 @@ SWEEPS = {
     "uncoupled": Family("coarse uncoupled bands", partial(uncoupled, False), 0.02, solves=3),
     "hyperfine": Family("hyperfine levels from zero field", hyperfine, 0.02, solves=3),
     "turning": Family("uncoupled bands, basis turns", partial(uncoupled, True), solves=20),
+    "turning-veerings": Family(
+        'veerings in a turning basis, follow="shape"', turning_veerings, 0.02, may_err=True
+    ),
     "measured": Family('noisy shapes, 5 sensors, follow="shape"', measured, may_err=True),
     "lowest-81": _lowest(81, 0, 0.099),
     "lowest-41": _lowest(41, 1, 0.21),
