@@ -81,9 +81,7 @@ class Event:
 
         They settle that one meeting of the two. Whatever else is in doubt stays so.
         """
-        crux = self._members[0]
-        joins = self._steps.exchanging(crux)
-        return joins and joins + self._steps.confirming(self._steps.settled_by(crux, self._members))
+        return self._steps.exchanging(self._members)
 
 
 def find_events(steps: "FlaggedSteps") -> list[Event]:
@@ -95,7 +93,8 @@ def find_events(steps: "FlaggedSteps") -> list[Event]:
     odds = odds * steps.nearness
     gravest = np.lexsort((-steps.stake, -np.fmax(odds * steps.stake, steps.gap)))
     rank = np.argsort(np.argsort(np.unique(group[gravest], return_index=True)[1]))[group]
-    order = np.lexsort((steps.distance, -odds, rank))
+    # The decisive step of a meeting is the one on which it happens.
+    order = np.lexsort((steps.distance, -np.where(steps.meets, 0, odds), rank))
     firsts = np.flatnonzero(np.diff(rank[order], prepend=-1))
     events = zip(steps.doubts(order, firsts), np.split(order, firsts[1:]), strict=True)
     return [Event(doubt, steps, members) for doubt, members in events]
@@ -162,6 +161,10 @@ class FlaggedSteps:
             rival_move[part] = np.where(alone, np.nan, np.abs(head - tail))
             self.copy[part] = np.where(copies, modes[pieces], -1).max(axis=1)
         self.rival = np.where(np.isinf(self.distance), -1, modes[self.edge, self.rival_piece])
+        self.meets: Mask = np.isin(self.reason, [Reason.UNRESOLVED, Reason.BRANCH_POINT])
+        """Whether a step is in doubt for a meeting of two modes, and nothing else."""
+        self.passes: Mask = (self.share > 0) & (self.share < 1)
+        """Whether it is nearest to its rival between the points."""
         move = np.abs(self.ends[1] - self.ends[0])
         self.stake = np.where(self.reason == Reason.KINK, move, apart)
         within_reach = odds_against(np.fmin(move, rival_move), self.distance)
@@ -198,8 +201,7 @@ class FlaggedSteps:
 
         copy, across = find(self.head, self.copy), find(self.head, self.rival)
         tangled = np.isin(self.reason, [Reason.MIXED, Reason.UNKNOWN])
-        passing = self._passes(step)
-        across = np.where((self.rival[across] == self.mode) | passing | tangled, across, step)
+        across = np.where((self.rival[across] == self.mode) | self.passes | tangled, across, step)
         together, beside = connect(copy, across), []
         for head in (self.tail, self.head + self.columns):
             mine, theirs = find(head, self.mode), find(head, self.rival)
@@ -216,7 +218,7 @@ class FlaggedSteps:
         first = self.alpha[np.minimum.reduceat(self.tail[span], firsts)]
         last = self.alpha[np.maximum.reduceat(self.head[span], firsts)]
         # Where two modes are due to meet, one solve shows their gap. Otherwise, halve the step.
-        share = np.where(self._meets(crux) & self._passes(crux), self.share[crux], 0.5)
+        share = np.where(self.meets[crux] & self.passes[crux], self.share[crux], 0.5)
         a, b = self.alpha[self.tail[crux]], self.alpha[self.head[crux]]
         here, there = self.ends[:, crux]
         omega = np.where(np.isnan(here), there, here + np.nan_to_num(share * (there - here)))
@@ -232,40 +234,39 @@ class FlaggedSteps:
         )
         return [Doubt(*record) for record in zip(*fields, strict=True)]
 
-    def _meets(self, steps: Index) -> Mask:
-        """Whether these steps are in doubt for a meeting of two modes, and nothing else."""
-        return np.isin(self.reason[steps], [Reason.UNRESOLVED, Reason.BRANCH_POINT])
-
-    def _passes(self, steps: Index) -> Mask:
-        """Whether these steps are nearest to their rivals between the points."""
-        return np.asarray((self.share[steps] > 0) & (self.share[steps] < 1))
-
-    def settled_by(self, crux: int, members: Index) -> Index:
-        """The ``members`` that are in doubt only for the meeting on ``crux`` beside them."""
-        beside = (self.head[members] == self.tail[crux]) | (self.tail[members] == self.head[crux])
-        same_two = np.isin(self.mode[members], [self.mode[crux], self.rival[crux]])
-        return members[beside & same_two & self._meets(members) & ~self._passes(members)]
-
-    def confirming(self, steps: Index) -> tuple[Join, ...]:
-        """The joins that confirm these steps as they stand."""
-        found: list[Join] = []
+    def confirming(self, steps: Index, links: Index | None = None) -> tuple[Join, ...]:
+        """The joins that confirm these steps as they stand, or else with these ``links``."""
+        to, found = self.to if links is None else links, list[Join]()
         for edge in dict.fromkeys(self.edge[steps].tolist()):
-            found += self._joins(edge, self.to[edge], self.piece[steps[self.edge[steps] == edge]])
+            here = steps[self.edge[steps] == edge]
+            pieces = self.piece[here]
+            slots = np.union1d(
+                pieces[pieces < to.shape[1]], np.flatnonzero(to[edge] != self.to[edge])
+            )
+            points = [self.tail[here[0]], self.head[here[0]]]
+            found += as_joins(self.alpha[points], self.values[points], to[edge], slots)
         return tuple(found)
 
-    def exchanging(self, step: int) -> tuple[Join, ...]:
-        """The joins by which a step trades links with its rival, if that changes the curves."""
-        edge, pieces = self.edge[step], np.array([self.piece[step], self.rival_piece[step]])
-        old, there = self.to[edge], self.values[self.head[step]]
-        heads = np.append(old, np.arange(len(old)))
-        heads[pieces] = heads[pieces[::-1]]
-        to = heads[: len(old)]
-        same = np.array_equal(follow(there, old, np.nan), follow(there, to, np.nan), True)
-        return () if same or np.isinf(self.distance[step]) else self._joins(edge, to, pieces)
+    def exchanging(self, members: Index) -> tuple[Join, ...]:
+        """The joins by which the first step trades links with its rival, unless to no effect.
 
-    def _joins(self, edge: int, to: Index, pieces: Index) -> tuple[Join, ...]:
-        points = [self._edges[0][edge], self._edges[1][edge]]
-        return as_joins(self.alpha[points], self.values[points], to, pieces[pieces < len(to)])
+        They also confirm the steps that are in doubt only for that meeting: those of the two
+        modes' copies, and those beside it on which they do not pass again.
+        """
+        crux, n = members[0], self.to.shape[1]
+        edge, pieces = self.edge[crux], np.array([self.piece[crux], self.rival_piece[crux]])
+        heads, links = np.append(self.to[edge], np.arange(n)), self.to.copy()
+        heads[pieces] = heads[pieces[::-1]]
+        links[edge] = heads[:n]
+        old, new = (follow(self.values[self.head[crux]], t[edge], np.nan) for t in (self.to, links))
+        if np.array_equal(old, new, equal_nan=True) or np.isinf(self.distance[crux]):
+            return ()
+        here = members[self.edge[members] == edge]
+        two = here[np.isin(self.mode[here], [self.mode[crux], self.rival[crux]])]
+        here = here[np.isin(self.copy[here], self.copy[two])]
+        beside = (self.head[members] == self.tail[crux]) | (self.tail[members] == self.head[crux])
+        beside &= np.isin(self.mode[members], self.mode[here]) & self.meets[members]
+        return self.confirming(np.union1d(here, members[beside & ~self.passes[members]]), links)
 
 
 def _nearest(distance: Real, shunned: list[Mask]) -> Index:

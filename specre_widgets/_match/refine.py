@@ -57,6 +57,7 @@ def _open(chain: Chain, source: Eigenpairs) -> tuple[Index, Index]:
     keep &= chain.failures[edge] <= len(_RETRIES)
     alone = (reason == Reason.KINK) | (reason == Reason.NEWCOMER)
     keep &= ~alone | (chain.share[edge] > SHORT)
+    keep &= chain.share[edge] > _ULPS
     keep &= np.abs(chain.alpha[edge + 1] - chain.alpha[edge]) > _ULPS * np.abs(chain.alpha[edge])
     edge, slot, rival = edge[keep], slot[keep], rival[keep]
     w = chain.track(edge, np.stack([slot, rival], axis=1), 0, 1)[1]

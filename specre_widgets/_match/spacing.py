@@ -80,12 +80,13 @@ def rounding_of(alpha: Array) -> Real:
     if not (waver > MARGIN**2 * error.max()).any():
         return np.asarray(error)
     floor, share = last_digit(alpha[~np.isnan(alpha)])
-    # In other units the decimals are lost, but even steps still differ by that one quantum.
-    jumps = change[np.abs(change) > MARGIN * error.max()]
-    if not floor + share and len(jumps):
-        quantum = np.abs(jumps).min()
-        single = np.sign(jumps[np.abs(jumps) < quantum + MARGIN * error.max()])
-        floor = quantum / 2 * ((np.diff(single) != 0).sum() > 2)
+    if not floor + share:  # in other units the decimals are lost, but not their common measure
+        jumps = np.abs(np.append(change, waver))
+        multiples = jumps[jumps > MARGIN**2 * error.max()]
+        quantum = multiples.min()
+        floor = (
+            quantum / 2 * np.allclose(multiples / quantum, (multiples / quantum).round(), 0, 0.01)
+        )
     digit = np.nan_to_num(floor + share * np.abs(alpha))
     at = np.flatnonzero(steps > 0)[2:-1]
     # A fourth difference magnifies an error 16 times at most.

@@ -32,8 +32,10 @@ def basis_turns(chain: Chain, source: Eigenpairs, first: Place, last: Place) -> 
         outside = _walk(chain, end, direction, steps)
         node, slots = _walk(chain, outside, 1 - direction, steps)  # inward, if the line ends
         table = source.overlap(chain, outside[0], node, np.stack([outside[1], slots]))[0].table
-        # The steadiest mode speaks for the basis, since the others may veer with a third.
-        misfit = np.abs(1 - np.diagonal(table, axis1=1, axis2=2)).min(axis=1)
+        # The steadier half speaks for the basis, since some modes may veer with others.
+        misfit = np.sort(np.abs(1 - np.diagonal(table, axis1=1, axis2=2)))[
+            :, (slots.shape[1] - 1) // 2
+        ]
         angle = np.arcsin(np.sqrt(np.minimum(misfit, 1)))
         rates.append(ratio(angle, np.abs(chain.alpha[node] - chain.alpha[outside[0]])))
     span = np.abs(chain.alpha[ends[1][0]] - chain.alpha[ends[0][0]])

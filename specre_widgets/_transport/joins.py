@@ -1,5 +1,6 @@
 """The user's word on a link, which outranks every test."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -24,15 +25,20 @@ def with_joins(
     """These links, with the joins made in turn. The mode that loses its partner takes the one
     that is left over."""
     links = [matching.right.copy(), matching.up.copy()]
-    for number, join in enumerate(joins):
-        axis, point, turned = _edge(alpha, values, join, number)
+    edges = [_edge(alpha, values, join, number) for number, join in enumerate(joins)]
+    named = defaultdict(list)  # for each edge, the values at its tail that a join speaks of
+    for join, (axis, point, turned) in zip(joins, edges, strict=True):
+        named[axis, point].append(join[turned][1])
+    for number, (join, (axis, point, turned)) in enumerate(zip(joins, edges, strict=True)):
         after = (point[0] + axis, point[1] + 1 - axis)
         to, reason = links[axis].to[point], links[axis].reason[point]
         spoken = reason == Reason.JOINED
         (_, here), (_, there) = join[::-1] if turned else join
         slot = _nearest(values[point], here, spoken, alpha[point], number)
-        slots = np.arange(len(to))
-        last = 2 * np.isin(slots, to[spoken]) + (slots != to[slot])  # copies need not trade places
+        # Of equal values at the head, take the one that disturbs least: none that a join has taken,
+        # rather the present one, or else one whose mode is joined anew anyway.
+        slots, moving = np.arange(len(to)), np.isin(values[point], named[axis, point])
+        last = 4 * np.isin(slots, to[spoken]) + 2 * (slots != to[slot]) - np.isin(slots, to[moving])
         partner = _nearest(values[after], there, last, alpha[after], number)
         displaced = to == partner
         to[displaced], to[slot] = to[slot], partner

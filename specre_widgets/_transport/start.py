@@ -1,7 +1,7 @@
 """Where transport starts, and which eigenvalue is which mode there."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,8 @@ from .._errors import InputError, format_number
 from .._match.links import follow
 from .._match.nearest import assign
 from .._match.noise import Scales
+from .._match.rule import MARGIN
+from .._match.screen import extent
 from .._options import Rank
 from .._types import Array, Complex, Index, Mask
 from .tree import Point
@@ -60,9 +62,11 @@ class Ranking:
             first, second = -values.real, -values.imag
         else:
             first = -values.imag
-        rounding = np.maximum(
-            1e-8 * np.maximum(np.abs(values), self.scales.least), self.scales.tiny
-        )
+        # A carrier frequency, or the larger values elsewhere in the sweep, must not make ties.
+        moduli, width = np.abs(values), (extent(values.real) + extent(values.imag))[:, None]
+        size = np.fmin(np.maximum(moduli, self.scales.least), MARGIN * width)
+        tiny = np.fmin(self.scales.tiny, 1e-11 * np.fmax.reduce(moduli, axis=1, keepdims=True))
+        rounding = np.maximum(1e-8 * size, tiny)
         missing = np.isnan(values)
         keys = [np.where(missing, np.inf, key) for key in (first, second)]
         order = np.argsort(keys[0], axis=-1)
@@ -103,16 +107,24 @@ def snap(start: complex | None, alpha: Complex, values: Complex, ranking: Rankin
     distance = np.fmin(np.abs(z - origin), np.inf)
     best = int(distance.argmin())
     flat = values.reshape(len(z), -1)
-    fewest = _meetings(flat[best], ranking)
-    if fewest:
+    if _meetings(flat[best], ranking):
         near = np.argpartition(distance, min(_CANDIDATES, len(z) - 1))[:_CANDIDATES]
         near = near[np.isfinite(distance[near])]
+        ranking = replace(ranking, scales=_no_larger_than(flat[near], ranking.scales))
+        fewest = _meetings(flat[best], ranking)
         steps = (distance[near] / max(distance[near].max(), 1e-300)).round(9)
         for point in near[np.lexsort((near, steps))].tolist():
             # Modes that are repeated everywhere meet at every point, so the fewest will do.
             if fewest and (count := _meetings(flat[point], ranking)) < fewest:
                 best, fewest = point, count
     return divmod(best, int(alpha.shape[1]))
+
+
+def _no_larger_than(values: Complex, scales: Scales) -> Scales:
+    """The scales of a sweep, reduced if the ``values`` at a few of its points are far smaller."""
+    largest = float(np.fmax.reduce(np.abs(values), axis=None, initial=0)) or np.inf
+    sizes = {name: getattr(scales, name) for name in ("spread", "size", "least")}
+    return replace(scales, **{name: min(size, MARGIN * largest) for name, size in sizes.items()})
 
 
 def _meetings(values: Complex, ranking: Ranking) -> float:

@@ -94,3 +94,15 @@ def test_the_whirls_of_a_rotor_from_rest():
     result = sw.sort(sw.polynomial(lambda s: [k, s * g, np.eye(6)]), speed)
     assert_same_modes(result, 1j * np.hstack([whirls, -whirls]))
     assert not result.uncertain.any()
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("symmetric", [True, False])
+def test_no_mode_ends_while_the_basis_is_whole(symmetric, seed):
+    rng = np.random.default_rng(seed)
+    series = rng.standard_t(4, size=(70, 6)) + rng.normal(size=(70, 1))
+    stack = np.array([np.cov(series[k : k + 20].T) for k in range(50)])
+    values, shapes = np.linalg.eigh(stack)
+    shapes = shapes if symmetric else (np.eye(6) + rng.normal(size=(6, 6)) / 4) @ shapes
+    result = sw.sort((values, shapes), np.arange(50))
+    assert np.array_equal(np.sort(result.values.real), values)

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.linalg import expm
 
 import specre_widgets as sw
 from tests.benchmarks.truth import hide, jumble
@@ -156,3 +157,31 @@ def test_a_wide_veering_is_not_passed_for_being_crossed_by_a_third_mode():
     stack = np.array([[[a, 0.05, 0], [0.05, -a, 0], [0, 0, 3 * a]] for a in alpha])
     values = sw.sort(stack, alpha, gap=0.02).values
     assert np.allclose(values[:, 1:], np.hypot(alpha, 0.05)[:, None] * [-1, 1])
+
+
+def turned(stack, alpha, degrees):
+    """The same matrices in a basis that turns about a skew axis, by so much a step."""
+    spin = np.triu(np.ones(stack.shape[1:]), 1)
+    spin = (spin - spin.T) / np.linalg.norm(spin - spin.T, 2)
+    turns = np.array([expm(np.radians(degrees) * k * spin) for k in range(len(alpha))])
+    return turns @ stack @ turns.mT
+
+
+@pytest.mark.parametrize("degrees", [-4, 2, 4])
+@pytest.mark.parametrize("coupling", [0.004, 0.1])
+def test_a_turning_basis_hides_no_veering(coupling, degrees):
+    alpha = np.linspace(-1, 1, 50)
+    stack = turned(np.array([[[a, coupling], [coupling, -a]] for a in alpha]), alpha, degrees)
+    result = sw.sort(stack, alpha, follow="shape")
+    assert result.values[0, 0] < 0 < result.values[-1, 0]
+    assert not result.doubts
+
+
+@pytest.mark.parametrize("degrees", [2, 3, 5])
+@pytest.mark.parametrize("nearest", [0.2, 2])
+def test_a_turning_basis_is_no_veering(nearest, degrees):
+    alpha = np.linspace(-1, 1, 50)
+    levels = np.c_[-nearest - alpha**2, alpha**2, 4 + 0 * alpha]
+    result = sw.sort(turned(levels[:, None] * np.eye(3), alpha, degrees), alpha, follow="shape")
+    assert np.allclose(result.values, levels)
+    assert not result.doubts
