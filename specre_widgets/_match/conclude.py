@@ -84,7 +84,8 @@ def _unfounded_crossings(motion: Motion) -> Index:
     apart = np.ptp(np.take_along_axis(np.sort(along), ranks, axis=2), axis=2)
     at = at[(apart[0] < apart[1]) | (apart[3] < apart[2])]
     edge, pair = motion.edges[row[at]], pair[at]
-    return np.column_stack([edge, pair])[examine(chain, edge, pair).reason == Reason.UNKNOWN]
+    unproved = examine(chain, edge, pair).reason == Reason.UNKNOWN
+    return np.column_stack([edge[unproved], pair[unproved]])
 
 
 def _may_leave(chain: Chain, edge: Index, slot: Index, target: complex) -> Mask:

@@ -44,7 +44,7 @@ class Lines:
         chain.point, chain.points = np.append(point, 0), z.size
         collapse_rings(chain.values[:-1], chain.gap[:-1], chain.sizes.spread[:-1])
         if rows == 1:
-            _choose_coordinate(chain, sampled=spectrum.sampler is None and spectrum.stack is None)
+            _choose_coordinate(chain, sampled=spectrum.origin == "samples")
         else:
             in_column = z.size + np.arange(z.size).reshape(columns, rows).T.ravel()
             chain.other = np.concatenate([in_column, point[z.size :], [-1]])

@@ -131,7 +131,7 @@ def measure(spectrum: Spectrum) -> Scales:
     nonzero = moduli > 1e-12 * size
     least = float(np.median(moduli[nonzero & (nonzero.cumsum(axis=1) <= 3)]))
     floor, share = last_digit(values)
-    exact = spectrum.sampler is not None and floor + share * size > _FINE * spread
+    exact = spectrum.origin == "function" and floor + share * size > _FINE * spread
     if exact or ((floor or share) and _exact(every, floor + share * size < _FINE * spread)):
         floor = share = 0.0
     if spectrum.errors is not None:  # an approximate solver parts equal values by up to this much

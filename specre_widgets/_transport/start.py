@@ -34,7 +34,7 @@ class Ranking:
             exist = exist[np.argsort(values[exist])]
             cost = np.abs(np.array(self.rank)[:, None] - values[exist]) ** 2
             chosen = assign(cost[None])[0]
-            return exist[chosen[chosen >= 0]]
+            return np.asarray(exist[chosen[chosen >= 0]])
         return self._order(values[None])[0, : len(exist)][: self.modes]
 
     def leading(self, values: Complex) -> Mask:
