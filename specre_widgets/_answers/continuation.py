@@ -64,6 +64,12 @@ class Walk:
             if self.bound(outwards=SAME) is None:
                 self._rescale(step)
 
+    def restart(self, corrector: Corrector, node: Node) -> None:
+        """Go on with other equations. No leap can be seen in the step from a singular node."""
+        self.corrector, self.nodes = corrector, [node]
+        if node.jacobian is None:
+            self.length = FIRST_STEP
+
     def bound(self, outwards: float = -SAME) -> int | None:
         """The coordinate in which the last node is on a bound, and heads out of it."""
         here, scale = self.nodes[-1], self.corrector.scale

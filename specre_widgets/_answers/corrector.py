@@ -197,9 +197,9 @@ class Corrector:
     def _noise_at(self, x: Real, jacobian: Complex, norms: Real) -> Real:
         """A bound on each equation's noise, with the rounding of x. Sets `relative_noise`.
 
-        Towards a defective root the noise grows as the gradient does.
+        Towards a defective root the noise grows as the gradient does, until it is measured again.
         """
-        noise = self.noise * np.maximum(norms / self._norms, 1)
+        noise = self.noise * np.clip(norms / self._norms, 1, SAFETY)
         rounding = np.abs(jacobian) @ self.equations.rounding(x)
         self.relative_noise = float(((noise + rounding) / norms).max())
         return np.asarray(_SIGMAS * noise + rounding)

@@ -15,7 +15,7 @@ from .._progress import Task
 from .._types import Real
 from .continuation import AT_END, Walk
 from .corrector import SAME, Corrector, Node, Step, unit
-from .equations import ALPHA, Equations
+from .equations import ALPHA, SAFETY, Equations
 from .family import SourceFamily, Stuck, is_analytic
 from .fork import Branch, branches
 from .marks import Mark
@@ -29,7 +29,7 @@ CLOSED = "The curve is closed."
 INTERRUPTED = "It was interrupted."
 _MERGES = "The mode merges with another, whose threshold is the same curve."
 _MOST_STEPS = 2000
-_FAR = 1e3, 1e9  # times the sweep: so far off, a curve runs to infinity if p stands still; anyway
+_FAR = 1e3  # times the sweep: an asymptote is followed so far out
 _STILL = 1e-2  # beside the rate that it had or needs, a coordinate that is so slow stands still
 _ALL_BUT = 0.015  # of the scale of omega: the gap at which a branch point ends before a merger
 _STEEPEST = 100  # the most that the error of alpha is raised where the curve is level in p
@@ -71,13 +71,16 @@ class Half:
         return " ".join([self.reason, *self._forks])
 
     def follow(self, outgoing: Outgoing, task: Task) -> None:
-        if not isinstance(outgoing, str):
-            corrector, self._start = outgoing
-            error = _at_given_p(self._start, corrector.scale)
-            self.marks = [self._mark("", corrector, self._start.x, error)]
+        if isinstance(outgoing, str):
+            self.reason = outgoing
+            return
+        corrector, self._start = outgoing
+        error = _at_given_p(self._start, corrector.scale)
+        self.marks = [self._mark("", corrector, self._start.x, error)]
+        walk = Walk(corrector, self._start, self.course.scales.width, self.course.longest)
         try:
-            while not isinstance(outgoing, str):
-                outgoing = self._walk(*outgoing, task)
+            while not isinstance(outgoing := self._walk(walk, task), str):
+                walk.restart(*outgoing)
         except Stuck as fault:
             outgoing = str(fault)
         self.reason = outgoing
@@ -98,11 +101,11 @@ class Half:
     def _mark(self, kind: str, corrector: Corrector, x: Real, error: Real) -> Mark:
         return Mark.of(kind, corrector, x, error, self.course.growth)
 
-    def _walk(self, corrector: Corrector, start: Node, task: Task) -> Outgoing:
+    def _walk(self, walk: Walk, task: Task) -> Outgoing:
         """Follow one set of equations. Returns the next, or why the track ends."""
-        walk = Walk(corrector, start, self.course.scales.width, self.course.longest)
+        corrector = walk.corrector
         for step, specials in walk:
-            closes = len(walk.nodes) > 3 and _comes_back(corrector, step, self._start)
+            closes = len(self._arcs) > 2 and _comes_back(corrector, step, self._start)
             if closes:
                 step = replace(step, b=self._start)
             specials += self._search(corrector, step)
@@ -111,11 +114,11 @@ class Half:
             if outgoing is None:
                 last = Special("", 1, step.b.x, _at_given_p(step.b, step.scale))
                 self._keep(corrector, step, specials, last)
-                outgoing = CLOSED if closes else self._gives_up(corrector.equations, step)
+                outgoing = CLOSED if closes else self._gives_up(corrector.equations, step.b)
             task.advance()
             if outgoing:
                 return outgoing
-        if walk.bound() == len(start.x) - 1:
+        if walk.bound() == len(corrector.scale) - 1:
             return AT_END
         return self._round_corner(corrector, walk.nodes[-1]) or AT_BOUND
 
@@ -186,24 +189,26 @@ class Half:
             return None
         other = copy.copy(corrector)
         other.equations = replace(equations, line=path[path.index(line) + way])
-        other.measure_noise(node.x)
+        other.equations.tune(node.x, other.scale[0])
         after = replace(other.holding(0, node.x, way), x=node.x)
         if after.tangent[-1] * node.tangent[-1] < 0:
             self.marks.append(self._mark("turn", other, node.x, node.error))
         return other, after
 
-    def _gives_up(self, equations: Equations, step: Step) -> str | None:
-        first, last, scales = self.marks[0].point, self.marks[-1].point, self.course.scales
-        moved = abs(last.alpha - first.alpha)
-        far = moved / max(scales.width, abs(first.alpha))
-        # How far p moves while alpha grows by a factor e, and how far it has to go.
-        pace = abs(step.b.tangent[-1]) * moved
-        left = abs(equations.span.bounds[int(step.b.tangent[-1] > 0)] - step.b.x[-1])
-        stands = pace < _STILL * left * np.linalg.norm(step.b.tangent[ALPHA])
-        if max(far, abs(last.omega - first.omega) / scales.motion) > _FAR[1] or (
-            far > _FAR[0] and stands
-        ):
-            return "The curve runs off towards infinity."
+    def _gives_up(self, equations: Equations, node: Node) -> str | None:
+        first, last, scales = self.marks[0], self.marks[-1], self.course.scales
+        begin, end = (np.array([mark.point.alpha, mark.point.omega]) for mark in (first, last))
+        far = np.abs(end - begin) / np.maximum([scales.width, scales.motion], np.abs(begin))
+        # On an asymptote p moves far less while alpha or omega doubles than it has moved so far.
+        pace, moved = (
+            abs(node.tangent[-1]) * np.abs(end - begin),
+            abs(last.levels - first.levels)[0],
+        )
+        stands = pace <= _STILL * moved * equations.moduli(node.tangent)[[0, -2]]
+        stands |= moved < SAFETY * node.error[-1]
+        is_open = np.isinf(equations.bounds[0, int(node.tangent[0] > 0)])
+        if is_open and ((far > _FAR) & stands).any():
+            return "The curve runs off towards infinity, while the keyword all but stands still."
         if len(self._arcs) > _MOST_STEPS:
             return f"It took {_MOST_STEPS} steps. Trace over a narrower range."
         return None

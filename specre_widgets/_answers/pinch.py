@@ -31,6 +31,7 @@ _RADII = (
 _FURTHER = 0.25  # the branches are followed past the ceiling by this share of the way to it
 _NEAR = 0.1  # the largest p at which a branch is picked up
 _SPURIOUS = 1e3  # times the mode's own motion: an eigenvalue this far off does not count
+_ROUNDING = 1e-11  # of the largest eigenvalue of a matrix that is far from normal
 _TILT = 1e-2  # of the rise: the frequency that is added to go round a second cusp
 _ROUNDS = 4  # of following the branches, each of which may lead to a higher temporal mode
 _MOST_STEPS = 1000
@@ -64,7 +65,10 @@ def verdict(sorting: Sorting, family: SourceFamily, point: TrackPoint) -> bool |
 def _tested(sorting: Sorting, source: SourceFamily | None, cusp: Cusp) -> Pinch:
     with working("Following the branches") as task:
         family = source or SampledFamily(sorting.atlas.sheets)
-        test = _Test(family, cusp, Scales.at(sorting, cusp), sorting.options.growth, task)
+        scales, nearest = Scales.at(sorting, cusp), np.nanargmin(abs(sorting.alpha - cusp.alpha))
+        spectrum = sorting.surface.values.reshape(sorting.alpha.size, -1)[nearest]
+        size = np.fmax.reduce(np.abs(spectrum), initial=scales.omega)
+        test = _Test(family, cusp, scales, sorting.options.growth, size, task)
         try:
             is_pinch, reason = (
                 test.of_source(sorting, source) if source else test.of_samples(sorting)
@@ -94,6 +98,8 @@ class _Test:
     cusp: Cusp
     scales: Scales
     growth: str
+    size: float
+    """Of the spectrum at the cusp. One that is far larger has a rounding to match."""
     task: Task
     copies: int = 1
     branches: list[_Branch] = field(default_factory=list)
@@ -134,8 +140,12 @@ class _Test:
         return self._conclude(self._sides(ceiling), ceiling)
 
     def _rates(self, values: Complex) -> Real:
-        near = np.abs(values - self.cusp.omega) < _SPURIOUS * self.scales.motion
-        return growth_rate(values[near], self.growth)
+        """The growth rates of a temporal spectrum, but for spurious ones and mere rounding."""
+        rates = growth_rate(values, self.growth)
+        counts = np.abs(values - self.cusp.omega) < _SPURIOUS * self.scales.motion
+        if (size := np.fmax.reduce(np.abs(values), initial=0)) > self.size / SAME:
+            counts &= np.abs(rates * self.up) > _ROUNDING * size
+        return rates[counts]
 
     def _conclude(self, sides: list[int], ceiling: Ceiling) -> tuple[bool, str]:
         where = (

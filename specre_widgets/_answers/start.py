@@ -14,7 +14,7 @@ from .._solve import EPS
 from .._sorting import Sorting
 from .._types import Real
 from .continuation import AT_END, LEAST_SCALE
-from .corrector import SAME, Corrector, Node, unit
+from .corrector import SAME, Corrector, Node, Step, unit
 from .equations import OMEGA, SAFETY, Equations, Meeting, Saddle
 from .event import EventFunction
 from .family import Lost, SourceFamily, Stuck, is_analytic, nearest_first
@@ -205,11 +205,11 @@ class Start:
         corrector = Corrector(equations, equations.per_part(*self.scales[:2], scale))
         jacobian, tangent = corrector.measure_noise(x)
         alpha, omega, p = equations.moduli(tangent)[[0, -2, -1]]
-        if p > alpha / _SMALLER:  # p may move the frequency far more than alpha does
-            corrector.scale[OMEGA] *= max(omega / np.hypot(alpha, p), 1)
         size = equations.size_of_first(self.scales.omega)
-        motion = min(abs(jacobian[0, -1]) * scale / size, alpha / max(p, EPS))
-        return corrector, corrector.noise[0] / size + motion * _QUIET / _SMALLER
+        motion, response = abs(jacobian[0, -1]) * scale / size, alpha / max(p, EPS)
+        if response < _SMALLER:  # p may move the frequency far more than alpha does
+            corrector.scale[OMEGA] *= max(min(omega / max(alpha, p, EPS), motion), 1)
+        return corrector, corrector.noise[0] / size + min(motion, response) * _QUIET / _SMALLER
 
     def _both_ways(self, equations: Equations) -> list[Outgoing]:
         x = equations.pack(self.alpha, self.omega, self.p)
@@ -246,20 +246,29 @@ class Start:
         left = simple.span.bounds[way > 0] - self.p
         if not left:
             return AT_END
-        for share in (_ASIDE, _ASIDE / _SMALLER):
-            with suppress(Stuck):
-                x = simple.pack(self.alpha, self.omega, self.p)
-                corrector = self._corrector(onset, x)
-                start, scale = corrector.holding(-1, x), corrector.scale
-                x = start.x
-                guess = np.append(x[:-1], self.p + way * min(share * scale[-1], abs(left) / 2))
+        with suppress(Stuck):
+            x = simple.pack(self.alpha, self.omega, self.p)
+            corrector = self._corrector(onset, x)
+            start, scale = corrector.holding(-1, x), corrector.scale.copy()
+            assert start.jacobian is not None
+            damping = abs(start.jacobian[onset.sheets - 1, -1]) * scale[-1] / self.scales.omega
+            scale[-1] /= max(damping, 1)
+            for share in (_ASIDE, _ASIDE / _SMALLER):
                 corrector = Corrector(copy.copy(simple), scale)
-                corrector.measure_noise(guess)
-                near = corrector.holding(-1, guess)
-                far = corrector.holding(-1, 2 * near.x - x)
-                # Followed back from these two points, the curve must lead to the record.
-                error = start.error + 2 * near.error + far.error
-                miss = (np.abs(2 * near.x - far.x - x) - error) / scale
-                if SAFETY * miss.max() < np.linalg.norm((far.x - near.x) / scale):
-                    return corrector, replace(start, tangent=far.x - near.x, jacobian=None)
+                tangent = _leaving(corrector, start, way * min(share * scale[-1], abs(left) / 2))
+                if tangent is not None:
+                    return corrector, replace(start, tangent=tangent, jacobian=None)
         return _UNFOLDED
+
+
+def _leaving(corrector: Corrector, start: Node, step: float) -> Real | None:
+    """The tangent of a curve at a singular point, if the points one and two steps on lead back."""
+    guess = np.append(start.x[:-1], start.x[-1] + step)
+    with suppress(Stuck):
+        corrector.measure_noise(guess)
+        near = corrector.holding(-1, guess)
+        far = corrector.holding(-1, 2 * near.x - start.x)
+        miss = np.abs(2 * near.x - far.x - start.x) - (start.error + 2 * near.error + far.error)
+        if SAFETY * (miss / corrector.scale).max() < Step(near, far, corrector.scale).length:
+            return far.x - near.x
+    return None

@@ -16,7 +16,10 @@ _BEYOND = 1.5 ** np.arange(1, 9) - 1  # further ones, in widths of the region
 _HALVINGS = 3  # of the steps next to the highest point
 _FLAT = 1e-9  # relative: a smaller rise is rounding
 _CROWD = 6  # so many modes that all grow without bound are a continuous spectrum's
-_UNBOUNDED = "The growth rate on the real axis has no upper bound, so the problem is ill-posed."
+_UNBOUNDED = (
+    "The growth rate on the real axis rises ever faster far beyond the sorted points, so the "
+    "problem may be ill-posed."
+)
 
 Growth = Callable[[Complex], Real]
 """The growth rates of those eigenvalues that count."""

@@ -16,7 +16,7 @@ from .._progress import working
 from .._solve import Sampler, keyword_value
 from .._sorting import Sorting
 from .continuation import AT_END
-from .corrector import SAME
+from .corrector import NO_STEP, SAME
 from .equations import SAFETY
 from .event import EventFunction
 from .family import SourceFamily, Stuck
@@ -142,7 +142,7 @@ def _grows(sorting: Sorting, scales: Scales) -> bool:
 
 def _halves(course: Course, ways: Iterator[list[Outgoing]]) -> list[Half]:
     """The track on both sides of its first point, by the first equations that lead anywhere."""
-    halves, reason = [Half(course)] * 2, None
+    halves, reasons = [Half(course)] * 2, list[str]()
     with working(f"Tracing the {course.kind}") as task, suppress(KeyboardInterrupt):
         try:
             for pair in ways:
@@ -154,15 +154,16 @@ def _halves(course: Course, ways: Iterator[list[Outgoing]]) -> list[Half]:
                         return halves
                 if max(half.length for half in halves) > _MOVED:
                     return halves
-                reasons = [half.reason for half in halves if half.reason not in (AT_END, AT_BOUND)]
-                if not reasons:
+                stuck = [half.reason for half in halves if half.reason not in (AT_END, AT_BOUND)]
+                if not stuck and any(half.length for half in halves):
                     return halves
-                reason = reason or reasons[0]
+                reasons += stuck
         except Stuck as fault:
             raise SourceError(
                 f"{fault} A traced keyword is given as a float, of any value in its range."
             ) from fault.__cause__
-        halves = [Half(course, str(reason))] * 2
+        if reasons:
+            halves = [Half(course, min(reasons, key=lambda reason: reason == NO_STEP))] * 2
     return halves
 
 
