@@ -80,11 +80,13 @@ def sorting_in(file: Archive, limits: Limits | None = None) -> Sorting:
         spectrum = Spectrum(alpha, values, unsorted, None, bool(complete), _numbers(target))
         spectrum = replace(spectrum, shapes=shapes, hermitian=bool(header.get("hermitian")))
         spectrum = replace(spectrum, errors=errors, analytic="chart" not in header)
+        spectrum = replace(spectrum, origin=header.get("origin", "samples"))
         labels = _labels(header.get("labels", {}), alpha.size, values.shape[-1])
         reasons = np.array([_reason(entry) for entry in header["reasons"]], np.uint8)
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
         raise file.damage(f"its header is wrong ({str(error).partition('. ')[0]})") from error
     file.require(type(point) is int and 0 <= point < alpha.size, "start_point is out of range")
+    file.require(spectrum.origin in ("samples", "function", "stack"), "its origin is unknown")
     file.require(isinstance(spectrum.target, complex | None), "target is not a number")
     file.require((options.modes or 0) <= values.shape[-1], "modes is out of range")
 

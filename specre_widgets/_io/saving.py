@@ -76,6 +76,7 @@ def _header(result: Sorting) -> dict[str, Any]:
             **({"convention": [labels.frequency, labels.damping]} if labels.frequency else {}),
         },
         "start_point": int(np.ravel_multi_index(result.start_index, result.slots.shape[:2])),
+        "origin": spectrum.origin,
         "complete": bool(spectrum.complete),
         "hermitian": bool(spectrum.hermitian),
         "analytic": bool(result.surface.matching.analytic),

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import scipy.sparse
 from numpy.testing import assert_allclose, assert_array_equal
 
 import specre_widgets as sw
@@ -56,6 +57,11 @@ CASES = {
     "labels": (matrix, GRID, {"labels": LABELS, "growth": "real"}),
     "break": (matrix, BROKEN, {}),
     "count varies": (fewer_later, PATH, {}),
+    "round numbers": (lambda a: np.diag([a**3, 2]), np.arange(12) / 10, {}),
+    "round stack": (np.array([np.diag([a**3, 2]) for a in range(12)]), np.arange(12.0), {}),
+    "rounded": (np.sin(PATH[:, None] + [0, 3j]).round(4), PATH.round(3), {}),
+    "period": (lambda a: np.array([2 * a, 0.2j - a]) - np.round([2 * a, -a]), PATH, {"period": 1}),
+    "multipliers": (matrix, PATH + 0.1j, {"growth": "abs"}),
     "noise": (np.random.default_rng(0).normal(size=(12, 4)), PATH, {}),
 }
 
@@ -71,16 +77,38 @@ def assert_same(one, other):
     assert repr(one) == repr(other)
 
 
+def assert_same_between(one, other):
+    between = (2 * one.alpha[..., 1:] + one.alpha[..., :-1]).ravel()[::3] / 3
+    assert_array_equal(one.at(between), other.at(between))
+    assert_array_equal(one.error_at(between), other.error_at(between))
+
+
 @pytest.mark.parametrize(("source", "alpha", "options"), CASES.values(), ids=CASES)
 def test_a_loaded_result_is_the_same_and_sorts_the_same(source, alpha, options, tmp_path):
     result = sw.sort(source, alpha, **options)
     result.save(tmp_path / "map.npz")
     loaded = sw.load(tmp_path / "map.npz")
     assert_same(loaded, result)
+    assert_same_between(loaded, result)
     for changes in ({"start": 1 + 1j}, {"start": 0.4 - 0.5j, "sweep": "vertical", "stencil": "L"}):
         assert_same(loaded.resort(**changes), result.resort(**changes))
     loaded.save(tmp_path / "again.npz")
     assert (tmp_path / "again.npz").read_bytes() == (tmp_path / "map.npz").read_bytes()
+
+
+def test_the_errors_of_a_reduced_basis_are_kept(tmp_path):
+    x = np.linspace(0, 1, 400)
+    chain = scipy.sparse.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(400, 400))
+
+    def source(alpha):
+        return 400**2 * chain + scipy.sparse.diags_array(50 * alpha * x)
+
+    result = sw.sort(source, np.linspace(0, 1, 60), modes=2, target=0, tolerance=1e-3)
+    result.save(tmp_path / "map.npz")
+    with np.load(tmp_path / "map.npz") as file:
+        assert json.loads(file["specre"].item())["version"] == 3
+        assert file["spectrum_errors"].any()
+    assert_same_between(sw.load(tmp_path / "map.npz"), result)
 
 
 @pytest.fixture(scope="module")
