@@ -9,9 +9,8 @@ from .points import Points, runs
 from .steps import Steps
 
 _CLEAR = 100  # a change of slope of so many times its error is a kink
-_UNEXPLAINED = 0.1  # of that change: the error of the slope in between, if the model has no clue
+_UNEXPLAINED = 1e-3  # of that change: at a branch point the model knows the slope far better
 _LISTED = 4  # places that a warning names
-_DIGITS = 6  # the ends of a place that agree in so many digits are one point
 
 
 def warn_of_interrupt(points: Points) -> None:
@@ -92,11 +91,15 @@ def _kinks(steps: Steps) -> tuple[Mask, Mask]:
     error_within = atlas.evaluate(alpha[:-1] + np.diff(alpha) / 2, 1).errors
     least = steps.tolerance / (steps.interval.high - steps.interval.low)
 
+    bend = np.nan_to_num(np.abs(before.values[1:] - after.values[:-1])) / np.diff(alpha)[:, None]
+    bend = np.pad(bend, ((1, 1), (0, 0)))
+
     def clear_jump(first: Index, last: Index) -> Real:
+        """From before one point to after another; infinite unless it stands out."""
         jump = np.abs(after.values[last] - before.values[first])
-        return np.where(
-            jump > _CLEAR * (after.errors[last] + before.errors[first] + least), jump, np.inf
-        )
+        smooth = (bend[first] + bend[last + 1]) * (alpha[last] - alpha[first])[:, None]
+        explained = after.errors[last] + before.errors[first] + smooth + least
+        return np.where(jump > _CLEAR * explained, jump, np.inf)
 
     step = np.arange(len(alpha) - 1)
     # A kink just past a point spoils the model of the step before it too.
@@ -108,10 +111,7 @@ def _kinks(steps: Steps) -> tuple[Mask, Mask]:
 
 
 def _places(stretches: list[Real]) -> str:
-    words = []
-    for low, high in (
-        [format_number(end, _DIGITS) for end in ends] for ends in stretches[:_LISTED]
-    ):
-        words.append(f"at alpha = {low}" if low == high else f"between alpha = {low} and {high}")
-    more = len(stretches) - _LISTED
-    return ", ".join(words) + f" and in {more} more place{'s' * (more > 1)}" * (more > 0)
+    ends = dict.fromkeys((format_number(low), format_number(high)) for low, high in stretches)
+    words = [f"at alpha = {a}" if a == b else f"between alpha = {a} and {b}" for a, b in ends]
+    more = len(words) - _LISTED
+    return ", ".join(words[:_LISTED]) + f" and in {more} more place{'s' * (more > 1)}" * (more > 0)

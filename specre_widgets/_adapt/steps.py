@@ -25,7 +25,6 @@ _ENDS = 1e-4  # of the interval: how closely the place is found at which a mode 
 
 _USUAL = 0.9  # of the interval: the part on which the modes keep to their usual range
 _FAR = 100  # usual ranges: farther out, a peak that has no top yet is taken for a pole
-_FARTHEST = 1e6  # and from here on, no top is looked for
 _AT_POLE = 1e-3  # the relative error that is enough there to lead on to the top, if there is one
 
 _HELPS = 4  # the least factor by which halving helps a smooth mode that is resolved
@@ -98,6 +97,8 @@ class Steps:
             self._measure_noise()
             if len(due := np.flatnonzero(ending | self._is_unmet())):
                 break
+        if self.at_pole[due].any():  # whether it has a top decides the default tolerance
+            due = due[self.at_pole[due]]
         level = np.rint(np.log2(np.diff(self.interval.angle(self.alpha))[due] / np.pi))
         return due[np.lexsort((-self.errors[due], -level))]
 
@@ -106,13 +107,15 @@ class Steps:
         return self.interval.at_angle((angle[steps] + angle[steps + 1]) / 2)
 
     def has_open_doubts(self) -> bool:
-        """Whether two modes are in doubt that are too close for the tolerance to tell apart."""
+        """Whether halving has left a link in doubt, other than at a pole or in noise."""
         sorting = self.sorting
         links = sorting.surface.routes_for(sorting.options).matching.right
         reason = follow(links.reason[0], sorting.slots[0, :-1], 0)
-        is_open = np.isin(reason, [Reason.UNRESOLVED, Reason.MIXED, Reason.UNKNOWN]).any(axis=1)
+        is_open = np.isin(
+            reason, [Reason.UNRESOLVED, Reason.KINK, Reason.MIXED, Reason.UNKNOWN]
+        ).any(axis=1)
         at_tail = self.at_points(np.append(is_open, False), False)[:-1]
-        return bool((at_tail & (self.errors <= self.tolerance)).any())
+        return bool((at_tail & ~self.at_pole & (self.noise == 0)).any())
 
     @cached_property
     def lengths(self) -> Real:
@@ -136,7 +139,6 @@ class Steps:
         height = np.fmin(self._distance[1:], self._distance[:-1])
         accepted = np.maximum(self.tolerance, _NOISE_SHOWS * self.noise)
         accepted = np.where(self.at_pole, np.fmax(accepted, _AT_POLE * height), accepted)
-        divisible &= ~(self.at_pole & (height > _FARTHEST * self._range))
         for stretch in self.measured:
             divisible &= ~self._within(stretch) | (self.lengths > stretch.shortest)
         return np.asarray(divisible & (self.errors > accepted))
@@ -174,8 +176,8 @@ class Steps:
         distance, found = self._distance, np.zeros(len(self.lengths), bool)
         for first, stop in runs(np.isnan(distance) | (distance > _FAR * self._range)):
             top = first + int(np.nan_to_num(distance[first:stop]).argmax())
-            has_top = not (2 * distance[max(top - 2, 0) : top + 3] < distance[top]).any()
-            found[max(first - 1, 0) : stop] = not has_top
+            sides = distance[[k for k in (top - 3, top + 3) if 0 <= k < len(distance)]]
+            found[max(first - 1, 0) : stop] = (2 * np.nan_to_num(sides) < distance[top]).all()
         return found
 
     @property

@@ -83,6 +83,16 @@ def test_decades(sign):
     np.testing.assert_allclose(result.at(k)[:, 0], k / (1 + k**2), atol=1e-6, rtol=0)
 
 
+@pytest.mark.parametrize(
+    "mode", [lambda a: np.exp(-(((a - 0.3) / 0.02) ** 2)), lambda a: 1 / (1 + 1e12 * (a + 1) ** 2)]
+)
+def test_a_narrow_peak_is_no_pole(mode):
+    result = sw.sort(lambda a: [mode(a)], RANGE)
+    alpha = np.append(BETWEEN, np.geomspace(1e-8, 1e-2) - 1)
+    np.testing.assert_allclose(result.at(alpha)[:, 0], mode(alpha), atol=1e-6)
+    assert not result.doubts
+
+
 def test_a_veering_narrower_than_the_tolerance_is_still_settled():
     result = sw.sort(
         lambda a: np.array([-1, 1]) * np.hypot(np.sin(a) - 0.3, 1e-4), RANGE, tolerance=0.1

@@ -78,10 +78,10 @@ class Coordinates:
         return alpha / self.alpha_unit - self.alpha_offset
 
     def omega(self, w):
-        return self._omega_factor * (np.asarray(w) + self.omega_offset)
+        return self.omega_factor * (np.asarray(w) + self.omega_offset)
 
     def w(self, omega):
-        return omega / self._omega_factor - self.omega_offset
+        return omega / self.omega_factor - self.omega_offset
 
     def keyword(self, p):
         """The value of the source's keyword, or a range of them, for the problem's own p."""
@@ -91,7 +91,7 @@ class Coordinates:
         return keyword / self.keyword_unit - self.keyword_offset
 
     @property
-    def _omega_factor(self):
+    def omega_factor(self):
         return self.omega_unit * (1 if self.growth == "imag" else -1j)
 
     def path(self, low, high, count, *, log=False):
@@ -137,7 +137,7 @@ class Coordinates:
             if self.condition:
                 basis, inverse = bases.get(n) or bases.setdefault(n, self._basis(n))
                 matrix = basis @ matrix @ inverse
-            matrix = self._omega_factor * (matrix + self.omega_offset * np.eye(n))
+            matrix = self.omega_factor * (matrix + self.omega_offset * np.eye(n))
             if self.last_bit:
                 rng = np.random.default_rng([self.seed, abs(hash((alpha, *own.values())))])
                 matrix = matrix * (1 + EPS * rng.integers(-1, 2, (n, n)))
