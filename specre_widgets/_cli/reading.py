@@ -112,7 +112,7 @@ def _with_flags(message: str, options: Sequence[str]) -> str:
     """The first rows of a file are kept only where a flag takes their numbers."""
     first, *rest = message.split("\n")
     if len(rest) < 3 or not rest[-2].partition("sw.read(")[1]:
-        return _reworded(" ".join([first, *rest]), options)
+        return _reworded(message, options)
     *rows, call, _ = rest
     lead, _, arguments = call.partition("sw.read(")
     flags = _reworded(re.sub(r"""^(["']).*?(?<!\\)\1,""", "", arguments[:-1]), options).strip()

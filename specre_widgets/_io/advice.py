@@ -72,15 +72,21 @@ def explain(source: Source, request: Request, outcome: Outcome) -> str:
     lines = [f"{outcome.cause} {outcome.advice}".strip()]
     options = outcome.likeliest or request.options
     if shown := _first_rows(source, as_request(options | {"axes": None})):
-        keywords = [written({name: value}) for name, value in options.items()]
-        if outcome.likeliest is None:
-            keywords += [f"{name}={text}" for name, text in _BLANKS.items() if name not in options]
-        call = f"sw.read({', '.join([literal(source.name), *keywords])})"
+        blanks = [f"{name}={text}" for name, text in _BLANKS.items() if name not in options]
+        filled = call(source, options, *(() if outcome.likeliest else blanks))
         lead = (
             "The likeliest reading is" if outcome.likeliest else "Say where the numbers are, with"
         )
-        lines += [*shown, f"{lead} {call}", "To choose by pointing, open the file with sw.explore."]
+        lines += [
+            *shown,
+            f"{lead} {filled}",
+            "To choose by pointing, open the file with sw.explore.",
+        ]
     return "\n".join(lines)
+
+
+def call(source: Source, options: Options, *more: str) -> str:
+    return f"sw.read({', '.join(filter(None, [literal(source.name), written(options), *more]))})"
 
 
 def as_request(options: Options, stated: frozenset[str] | None = None) -> Request:
@@ -173,9 +179,9 @@ def _first_rows(source: Source, request: Request) -> list[str]:
     for row in rows:
         place = f"{source.unit} {row.line}" if row.line >= 0 else "names"
         if len(row.cells) == width or pattern.fits(row):
-            grid[place] = [_clipped("".join(row.cells[k : k + 1]), _CELL) for k in columns]
+            grid[place] = [clipped("".join(row.cells[k : k + 1]), _CELL) for k in columns]
         else:
-            grid[place] = [_clipped(row.text or " ".join(row.cells), _COLUMNS * _CELL), ""]
+            grid[place] = [clipped(row.text or " ".join(row.cells), _COLUMNS * _CELL), ""]
     aligned = [cells for cells in grid.values() if cells[1:] != [""]]
     sizes = [max(map(len, column)) for column in zip(*aligned, strict=False)]
     for cells in aligned:
@@ -185,7 +191,7 @@ def _first_rows(source: Source, request: Request) -> list[str]:
     return [f"{place:>{margin}}  {'  '.join(grid[place])}".rstrip() for place in grid if rows]
 
 
-def _clipped(text: str, length: int) -> str:
+def clipped(text: str, length: int) -> str:
     number = parse_either(text) if len(text) > length else None
     text = clean(text) if number is None else format_number(number)
     return text if len(text) <= length else f"{text[: length - 1]}…"

@@ -39,7 +39,6 @@ DAMPINGS = {
     "g": Measure("damping g", lambda g: -g / np.hypot(2, g), lambda z: 2 * z.real / abs(z.imag)),
 }
 
-_DIGITS = 12  # that are left of a file's numbers, after the way to λ and back
 _THREE_DIGITS = 2e-3
 _SPELLINGS = {"%": "percent", "per cent": "percent", "logarithmic decrement": "decrement"}
 _HINTS = {
@@ -84,21 +83,14 @@ class Convention(NamedTuple):
         found.imag = np.where(np.isnan(found), np.nan, omega)
         return found
 
-    def columns(self, mode: str, values: Complex) -> dict[str, Real]:
-        """The way back from `eigenvalues`, with a title for each of the two columns."""
+    def measures(self, values: Complex) -> dict[str, Real]:
+        """The way back from `eigenvalues`: the frequency and the damping, by their titles."""
         natural, _, unit = self.frequency.rpartition(" ")
         omega = np.copysign(np.abs(values), values.imag + 0.0) if natural else values.imag
-        measure = DAMPINGS[self.damping]
+        frequency = np.where(np.isnan(values), np.nan, omega / FREQUENCIES[unit])
+        title, _, damping = DAMPINGS[self.damping]
         with np.errstate(all="ignore"):
-            found = {
-                f"{natural} frequency ({unit})".lstrip(): omega / FREQUENCIES[unit],
-                measure.title: measure.of(values),
-            }
-        rounded = np.vectorize(lambda x: float(f"{x:.{_DIGITS}g}") + 0.0, otypes=[float])
-        return {
-            f"{mode} {title}": np.where(np.isnan(values), np.nan, rounded(numbers))
-            for title, numbers in found.items()
-        }
+            return {f"{natural} frequency ({unit})".lstrip(): frequency, title: damping(values)}
 
     def _refuse_impossible(self, damping: Real, name: str) -> None:
         if len(damping):

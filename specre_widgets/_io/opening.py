@@ -132,7 +132,13 @@ class Source:
         try:
             return tables.interpret(table, request)
         except InputError as error:
-            if self.is_rearranged(request) or not _may_be_beside(error, request):
+            keys = [*(request.alpha or ()), *(request.values or ())]
+            has_all = all(isinstance(key, str) or key < table.blank.shape[1] for key in keys)
+            if (
+                (has_all and table.is_rearranged)
+                or self.arrays(request)
+                or not _may_be_beside(error, request)
+            ):
                 raise
         return tables.interpret(self.table(request, framed=True) or table, request)
 

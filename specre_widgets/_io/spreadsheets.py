@@ -22,6 +22,7 @@ from .tables.points import is_rectangular
 Columns = dict[str, Array]
 
 _SHEET = 1_048_576, 16_384  # the rows and the columns that Excel has
+_DIGITS = 12  # that are left of a file's numbers, after the way to λ and back
 _BLOCK = 100_000  # cells that are Python objects at one time
 
 
@@ -47,7 +48,8 @@ def save_table(result: Sorting, path: str | os.PathLike[str]) -> None:
     is_real = not result.values.imag[~np.isnan(result.values)].any()
     for title, values in zip(modes, np.moveaxis(result.values, -1, 0), strict=True):
         if named.frequency and named.damping:
-            columns |= Convention(named.frequency, named.damping).columns(title.stem, values)
+            measures = Convention(named.frequency, named.damping).measures(values)
+            columns |= {f"{title.stem} {name}": _rounded(x) for name, x in measures.items()}
         else:
             columns |= {title.format(): values.real} if is_real else _parts(title, values)
     for title, flags in zip(modes, np.moveaxis(result.uncertain, -1, 0), strict=True):
@@ -103,6 +105,10 @@ def _places(alpha: Array, title: _Title) -> Columns:
 def _parts(title: _Title, values: Array) -> Columns:
     imag = np.where(np.isnan(values), np.nan, values.imag)
     return {title.format("_re"): values.real, title.format("_im"): imag}
+
+
+def _rounded(numbers: Array) -> Array:
+    return np.reshape([float(f"{x:.{_DIGITS}g}") + 0.0 for x in numbers.flat], numbers.shape)
 
 
 def _rows(columns: Columns) -> Iterator[tuple[float, ...]]:

@@ -81,12 +81,15 @@ class _Rules(Columns):
             return True
         if long and self.are_other_quantities(fields):
             return False
+        is_said = request.says("alpha") and request.says("values")
         families = [names.family(field.name) for field in fields]
         titles = [field.name for field in fields]
         if all(titles) and not long and not names.repeat_a_number(titles):
             is_one_family = len(set(families)) == 1 and families[0] not in ("column", "col", "var")
             is_one_family &= bool(families[0]) or not all(map(str.isdigit, self.names))
-            if is_one_family or (len(set(families)) == len(fields) and self.has_alpha()):
+            if is_one_family or (
+                len(set(families)) == len(fields) and (is_said or self.has_alpha())
+            ):
                 return False
         # Solvers write real eigenvalues in order, and those who track them start in order.
         in_order = are_in_order(self.real(fields))
@@ -102,7 +105,7 @@ class _Rules(Columns):
             more="If they are frequencies and dampings, state their convention with frequency= "
             "and damping=.",
         )
-        if not (request.says("alpha") and request.says("values")):
+        if not is_said:
             raise question
         if len(fields) == 2 or not in_order.all():  # each column that the user names is a mode
             cause = f"{question} They are read as real."
