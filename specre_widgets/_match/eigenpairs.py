@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._solve import compacted
 from .._solve.eigen import Eigen
 from .._solve.sampler import Samples
 from .._solve.spectrum import Spectrum
@@ -36,6 +37,7 @@ class Eigenpairs:
     """``slot`` says which of the solver's slots each of the chain's is, at the given points."""
 
     def __init__(self, spectrum: Spectrum, chain: Chain, slot: Index) -> None:
+        spectrum = compacted(spectrum)
         self._spectrum, self._slot = spectrum, slot
         self._interpolated = Interpolated(spectrum, chain) if Interpolated.suits(spectrum) else None
         self._as_given, self._warned = chain.as_given, False
