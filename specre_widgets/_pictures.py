@@ -79,7 +79,7 @@ class Pictures:
             What is drawn against α, one plot for each: "real", "imag", "abs", "frequency",
             "growth", "damping" (the ratio −growth / |ω|), or "slope", the derivative of the
             frequency, which is the group velocity. A slope is left out where its error is more
-            than 5 % of it and of the usual slope. The sort's `growth` says which part is which.
+            than 10 % of it and of the usual slope. The sort's `growth` says which part is which.
         unit : {"Hz", "kHz", "MHz", "GHz", "THz", "rad/s", "rpm", "cpm"}, optional
             The unit in which frequencies, their slopes and |ω| are drawn against α; by default
             that of the file. The eigenvalues are in the unit in brackets at the end of their

@@ -332,7 +332,8 @@ def explore(
     marks : list of str, optional
         As for `ModeMap.plot`. By default all but "peaks" and "points". Double roots and cusps
         begin hidden on a real path that has more than 12 of them, and are not even sought on a
-        path of more than 12 modes, until you click them in the legend.
+        path of more than 12 modes, until you click them in the legend; nor are its thresholds, if
+        more than 200 of its steps are uncertain.
     panel : str, optional
         The panel to open: "3-D", "Sheets", "Slice" or "Loop", under the tab Surface; "Doubts" or
         "Selection", under Review; "Thresholds", "Singularities" or "Track", under Answers;

@@ -1,5 +1,6 @@
 """Choosing a mark, and the answers that it leads to: its exact place, a pinch test, a track."""
 
+from contextlib import suppress
 from dataclasses import replace
 from numbers import Real
 from typing import Any
@@ -56,10 +57,16 @@ def answers(study: Study, kind: str, *, exact: bool = False) -> list[Any]:
         work = (lambda: (result, find(result))) if exact else None
         if found := study.finding(f"exact {kind}", key, work):
             return list(found[1])
-    known = study.findings.get(kind)
-    if known is None or (known[0] != key and not study.dragging):
-        known = study.findings[kind] = key, (result, find(result, solve=False))
-    return list(known[1][1])
+    return _modelled(study, kind, key)
+
+
+def _modelled(study: Study, kind: str, key: object) -> list[Any]:
+    """In a drag, the last that were found."""
+    result, find = study.sorting, getattr(_answers, kind)
+    with suppress(InputError):  # the panel that lists them tells why
+        study.finding(kind, key, lambda: (result, find(result, solve=False)))
+    known, found = study.findings.get(kind, (None, None))
+    return list(found[1]) if isinstance(found, tuple) and (known == key or study.dragging) else []
 
 
 def unsought(study: Study) -> list[str]:
@@ -105,7 +112,7 @@ def account(study: Study) -> tuple[Overlay, str]:
         return Overlay(), ""
     if mark.number < 0:
         name = mark.kind.replace("_", " ")[:-1]
-        if mark.kind in SOUGHT and not is_located(result):
+        if study.busy:
             return Overlay(), f"Looking for the chosen {name}…"
         return Overlay(), f"The chosen {name} is not among these modes and points now."
     if mark.kind == "branch_points":
@@ -113,7 +120,8 @@ def account(study: Study) -> tuple[Overlay, str]:
             f"Branch point near {words.alpha} = {style.number(mark.alpha, 3)}: two modes meet "
             "and part like a square root, and either way of joining them is right."
         )
-    record = _record(study, mark)
+    if (record := _record(study, mark)) is None:
+        return Overlay(), ""
     alpha, omega, error = place(result, record)
     where = f"{words.alpha} = {alpha} ± {error}, {words.omega} = {omega}"
     if mark.kind == "double_roots":
@@ -239,6 +247,7 @@ def _record(study: Study, mark: Mark) -> Any:
     if mark.kind not in _ANSWERS:
         return getattr(study.sorting, mark.kind)[mark.number]
     return min(
-        answers(study, mark.kind, exact=True) or study.findings[mark.kind][1][1],
+        answers(study, mark.kind, exact=True),
         key=lambda one: (one.mode not in mark.modes, abs(one.alpha - mark.alpha)),
+        default=None,
     )

@@ -68,6 +68,8 @@ def curve_plots(
         modelled = partial(_modelled, plot, line, quantity)
         projection = Projection(plot, look.view(plot), modelled, quantity.is_angle)
         curves = polylines(result, projection, points, solved, modes, torn, quick)
+        if y != "slope" and plot.whole is None:
+            _make_room(plot, curves)
         if overlay.changed is not None:
             band(plot.sketch, curves, overlay.changed.reshape(flat)[points])
         for mode, curve in curves.items():
@@ -124,6 +126,18 @@ def _frame(
     if far.any():
         plot.whole = Box(*line.ends, *limits(heights, 0.05, log, size))
     return plot, np.flatnonzero(far.any(axis=0))
+
+
+def _make_room(plot: Plot, curves: Mapping[int, Polyline]) -> None:
+    """For curves that overshoot their solved points, but not for one that runs off to a pole."""
+    shares = plot.shares(np.concatenate([curve.z for curve in curves.values()])).imag
+    shares = shares[abs(shares - 0.5) < 1]
+    low, high = shares.min(initial=0.5), shares.max(initial=0.5)
+    if low < 0.01 or high > 0.99:
+        bottom, top = (
+            plot.at_shares(1j * y).imag for y in (min(low - 0.04, 0), max(high + 0.04, 1))
+        )
+        plot.box = plot.box._replace(bottom=bottom, top=top)
 
 
 def draw_curve(

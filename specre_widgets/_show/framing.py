@@ -83,15 +83,17 @@ def only_part(result: Sorting) -> str | None:
 
 
 def looks_like_exponents(result: Sorting) -> bool:
-    """Whether the imaginary parts, which are taken for growth rates, must be the frequencies:
-    they come in pairs of opposite sign, and are far larger than the real parts, which do not."""
-    start = as_grid(result, result.spectrum)[result.start_index]
-    start = start[np.isfinite(start)]
-    if result.options.growth != "imag" or only_part(result) or not start.size:
+    """Whether the values, whose imaginary parts are taken for growth rates, are rather the λ of
+    a damped system: complex ones come in conjugate pairs, and nearly all lie to the left."""
+    values = as_grid(result, result.spectrum)[result.start_index]
+    values = values[np.isfinite(values)][:MOST_CURVES]
+    if result.options.growth != "imag" or only_part(result) or not values.size:
         return False
-    real, imag = np.sort(start.real), np.sort(start.imag)
-    paired = [abs(part + part[::-1]).max() <= 1e-3 * abs(part).max() for part in (real, imag)]
-    return bool(paired[1] and not paired[0] and np.median(abs(imag)) > 3 * np.median(abs(real)))
+    near = 1e-3 * abs(values)
+    paired = abs(values[:, None] - values.conj()).min(axis=1) <= near
+    return bool(
+        min(paired.mean(), (values.real < 0).mean()) > 0.9 and (abs(values.imag) > near).any()
+    )
 
 
 def unsorted(result: Sorting) -> tuple[Complex, Complex]:

@@ -28,6 +28,7 @@ MOST_MARKS = 1500
 _FEW = 24  # more marks of a kind than this would hide the curves, so they shrink
 _MOST_LETTERS = 12
 _MANY_MODES = 12  # along a path, more modes than this have hundreds of crossings and extrema
+_MANY_FLAGS = 200  # with more steps in doubt, they wander across zero growth at random too
 _RANKED = ("doubts", "branch_points")  # of these, only the first few in view are drawn
 _LISTED = 200  # but a saved page must know the place of each that its table lists
 _CROWDED = 13  # pixels between marks that touch
@@ -62,9 +63,9 @@ SIGNS = {
 
 def unasked(result: Sorting) -> frozenset[str]:
     """The kinds of marks that are not even sought unless the user asks for them."""
-    if geometry(result).is_path and result.values.shape[-1] > _MANY_MODES:
-        return Look().hidden | {*SOUGHT}
-    return Look().hidden
+    if not geometry(result).is_path or result.values.shape[-1] <= _MANY_MODES:
+        return Look().hidden
+    return Look().hidden | {*SOUGHT, *["thresholds"] * bool(result.flags.sum() > _MANY_FLAGS)}
 
 
 def shows_singularities(result: Sorting, look: Look) -> bool:

@@ -268,7 +268,12 @@ class _Pen:
     def line(self, color: str, width: float, dash: str) -> dict[str, Any]:
         # Matplotlib measures dashes in line widths.
         style = (0, [int(length) / width for length in dash.split()]) if dash else "-"
-        return {"color": self.color(color), "lw": width * self.unit, "ls": style, "marker": ""}
+        return {
+            "color": self.color(color),
+            "linewidth": width * self.unit,
+            "linestyle": style,
+            "marker": "",
+        }
 
     def marker(
         self, marker: str, size: float, fill: str, color: str, width: float

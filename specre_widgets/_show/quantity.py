@@ -13,7 +13,7 @@ from .look import PARTS, YS, Look
 from .units import conversion
 from .words import Words, role_of, split
 
-_ROUGH_SLOPE = 0.05  # of the usual size of the slopes: one with a larger error is not drawn
+_ROUGH_SLOPE = 0.1  # of the usual size of the slopes: one with a larger error is not drawn
 
 
 def part(omega: Array, y: str, growth: str) -> Real:

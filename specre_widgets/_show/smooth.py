@@ -102,6 +102,9 @@ def polylines(
             z = np.insert(z, step[used] + 1, between.z[used, mode])
             at = np.insert(at, step[used] + 1, between.at[used])
         broken = torn[at[:-1].astype(np.intp), mode]
+        if step.size:  # what leaps across the frame in no distance is a pole
+            leaps = abs(np.diff(projection.pixels(z))) > _FRAME[1]
+            broken = broken | (leaps & (np.diff(at) <= 0.5**_HALVINGS))
         if projection.is_angle:
             broken = broken | (abs(np.diff(z.imag)) > np.pi)
         if (cut := np.flatnonzero(broken) + 1).size:
