@@ -53,7 +53,8 @@ class Footer:
         if (before := state.before) is not None:
             overlay, sentence = changes(before, result)
             offer = overlay.changed is None and before.stencil != result.stencil
-            news.append(sentence)
+            kept = overlay.changed is None and before.options.joins != result.options.joins
+            news.append("" if kept else sentence)
             if before.stencil != result.stencil:
                 overlay = marks.merged(overlay, stencil_sign(result))
             if offer and result.alpha.ndim == 2 and result.method == "robust":

@@ -10,6 +10,7 @@ from .._show import style
 from .._show.choice import marks_of
 from .._show.words import Words
 from .._sorting import Sorting
+from .._types import Array, Real
 from . import marks
 from .study import Edit, Study
 
@@ -53,14 +54,20 @@ def exchange(study: Study, point: int, mode: int, other: int) -> None:
     )
 
 
+def distance(result: Sorting, one: Array, other: Array) -> Real:
+    """Between eigenvalues, of which those a whole period apart are the same."""
+    apart, period = one - other, result.options.period
+    return abs(apart if period is None else apart - period * np.round((apart / period).real))
+
+
 def _step_beside(result: Sorting, point: int, pair: list[int]) -> int:
     """Of the two steps that meet at the point, the one on which the new curves are shorter."""
     lengths = {}
     for step in range(max(point - 1, 0), min(point + 1, len(result.alpha) - 1)):
         here, there = result.values[step : step + 2, pair]
-        new = abs(here - there[::-1])
+        new = distance(result, here, there[::-1])
         if np.isfinite(new).any():
-            lengths[step] = np.nansum(new) - np.nansum(abs(here - there))
+            lengths[step] = np.nanmean(new)
     if not lengths:
         raise InputError("These two modes do not both exist here. Select a point where they do.")
     return min(lengths, key=lengths.__getitem__)

@@ -11,6 +11,7 @@ from .._show import style
 from .._show.look import COLORS
 from .._show.units import HERTZ
 from .._show.words import Words
+from .._sorting import Sorting
 from .parts import METHODS, choices, y_options
 from .study import Study
 
@@ -69,7 +70,7 @@ class Settings:
         """Those that depend on the result."""
         result = self._study.sorting
         if name == "mode":
-            return choices(dict(enumerate(distinct(Words(result).names))))
+            return choices(mode_names(result))
         if name == "color":
             return choices({color: Words(result).color(color) for color in COLORS})
         return y_options(result, self._study.look.y) if name == "y" else None
@@ -81,11 +82,11 @@ class Settings:
                 self._study.set(name, _TYPED[name][1](value) if name in _TYPED else value)
 
 
-def distinct(names: list[str]) -> list[str]:
-    """A list in the page knows its entries by their text."""
-    if len(set(names)) == len(names):
-        return names
-    return [f"{mode}: {name}" for mode, name in enumerate(names)]
+def mode_names(result: Sorting) -> dict[int, str]:
+    """For a list in the page, which knows its entries by their text."""
+    words = Words(result)
+    repeated = len(set(words.names)) < len(words.names)
+    return {mode: f"{mode}: " * repeated + words.names[mode] for mode in words.listed}
 
 
 def read_alpha(text: str) -> complex:

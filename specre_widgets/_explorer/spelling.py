@@ -18,7 +18,7 @@ def spelling() -> dict[str, str]:
     frame = inspect.currentframe()
     while frame is not None and frame.f_globals.get("__name__", "").partition(".")[0] == _PACKAGE:
         frame = frame.f_back
-    if frame is None or frame.f_locals is not frame.f_globals:
+    if frame is None or frame.f_code.co_flags & inspect.CO_NEWLOCALS:
         return {}
     try:
         tree = ast.parse("".join(linecache.getlines(frame.f_code.co_filename)))

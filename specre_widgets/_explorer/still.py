@@ -18,8 +18,7 @@ _HINT = (
     "controls back.</em></div>"
     # An output that should hold a widget and holds no element: "model not found".
     "<style>.jp-OutputArea:has(.specre-still) "
-    '[data-mime-type="application/vnd.jupyter.widget-view+json"]:not(:has(*))'
-    "{display: none}</style>"
+    ".jp-OutputArea-output.jupyter-widgets:not(:has(*)) {display: none}</style>"
 )
 _MOST_IN_A_CELL = 4  # a loop may show hundreds of explorers, each in place of the last
 

@@ -323,7 +323,8 @@ class Study:
             return state.looking(name, value)
         if name == "panel":
             self.retry()
-            return replace(state, panel=value)
+            look = state.look if value else replace(state.look, point=None)
+            return replace(state, look=look, panel=value)
         if name == "params":
             params = state.problem.checked(value, state.params)
             self.cancel()  # the slider's older wish

@@ -247,13 +247,14 @@ def selection(sketch: Sketch, z: complex, mode: int) -> None:
 
 def mode_keys(result: Sorting, look: Look, curves: bool = False) -> list[Key]:
     """Dashes tell single curves apart. In a mesh they would be noise, and badges do it."""
-    modes = drawn_modes(result, look)
+    modes = set(drawn_modes(result, look))
     words, dashed = Words(result), curves or geometry(result).is_path
     return [
         Key(
             words.mode(m), style.mode_color(m), dash=style.mode_dash(m, len(modes)) * dashed, mode=m
         )
-        for m in modes
+        for m in words.listed
+        if m in modes
     ]
 
 

@@ -36,6 +36,14 @@ class Words:
         names = self._result.names if isinstance(self._result, Sorting) else []
         return [shortened(" ".join(name.split())) or str(mode) for mode, name in enumerate(names)]
 
+    @cached_property
+    def listed(self) -> list[int]:
+        """The modes in the order for a list: that of their names, if those are all numbers."""
+        modes = range(len(self.names))
+        if all(name.isdecimal() for name in self.names):
+            return sorted(modes, key=lambda mode: int(self.names[mode]))
+        return list(modes)
+
     @property
     def ticks(self) -> dict[complex, str]:
         return {at: shortened(name) for at, name in self._result.labelling.ticks.items()}

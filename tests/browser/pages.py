@@ -166,6 +166,15 @@ def press(page, label, n=0):
     settle(page)
 
 
+def open_panel(page, tab, title, n=0):
+    """Click a tab, and then one of its panels, unless they are open already."""
+    for label in (tab, title):
+        if "mod-active" not in explorer(page, n).get_by_role(
+            "button", name=label, exact=True
+        ).get_attribute("class"):
+            press(page, label, n)
+
+
 def choose(page, description, option, n=0):
     """Pick from the drop-down list with this description."""
     explorer(page, n).get_by_label(description, exact=True).select_option(label=option)

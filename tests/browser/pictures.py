@@ -59,7 +59,7 @@ def main():
         take(page, "inspector", 1)
 
         pages.drag(page, 0.00975, 0.006 - 0.008j, n=2)
-        pages.press(page, "Loop", 2)
+        pages.open_panel(page, "Surface", "Loop", 2)
         turn = np.linspace(2, 8, 30)
         pages.drag(page, *(0.005 * np.exp(1j * turn) + 0.001 * np.exp(2j * turn)), n=2, steps=1)
         take(page, "loop", 2)

@@ -62,6 +62,9 @@ def test_twenty_runs_on_a_page_that_has_bokeh_leak_nothing(page, notebook):
         if run % 4 == 0:  # the others are cut short before they have drawn
             pages.wait_for_plot(page)
     assert census() == first
+    pages.kernel(page, "import gc; gc.collect()")
+    alive = pages.value(page, "sum(type(one) is sw.Explorer for one in gc.get_objects())")
+    assert alive <= 4  # IPython keeps its last three outputs as _, __ and ___
     pages.drag_start(page, 0.4)
     assert pages.marker(page) == pytest.approx(0.4)
 
@@ -87,6 +90,7 @@ def test_failures_interrupts_and_a_restart(page, notebook):
     assert pages.value(page, "w.start") == pytest.approx(0.8 - 0.8j)
     assert pages.value(page, "len(seen)") < 8
 
+    pages.press(page, "Methods")
     picture = pages.layer(page, "lines")
     pages.choose(page, "Method", "eigenvector (S4)")
     expect(widget.get_by_role("alert")).to_contain_text("eigenvector")

@@ -35,7 +35,7 @@ def place(page, alpha, omega):
 def modes_seen(page, *points):
     """The mode whose hue is on the screen at each (alpha, omega); None where there is no hue."""
     painted(page)
-    shot = page.screenshot(clip=page.locator(".specre-solid").bounding_box())
+    shot = page.screenshot(clip=page.locator(".specre-solid").first.bounding_box())
     picture = np.asarray(Image.open(io.BytesIO(shot)).convert("RGB"), float)
     hues = np.array([ImageColor.getrgb(style.mode_color(mode)) for mode in range(3)], float)
     hues -= hues.mean(axis=1, keepdims=True)
@@ -48,7 +48,7 @@ def modes_seen(page, *points):
 
 
 def turn(page, dx, dy):
-    box = page.locator(".specre-solid").bounding_box()
+    box = page.locator(".specre-solid").first.bounding_box()
     x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
     page.mouse.move(x, y)
     page.mouse.down()
@@ -69,7 +69,7 @@ def test_a_drag_of_the_start_recolours_a_surface_that_stays(notebook, page):
     )
     pages.wait_for_plot(page)
     assert page.evaluate("globalThis.__THREE__") is None
-    pages.press(page, "3-D")
+    pages.press(page, "Surface")
     painted(page)
     first = eye(page)
     turn(page, 0.02, 0.12)
@@ -95,9 +95,9 @@ def test_a_drag_of_the_start_recolours_a_surface_that_stays(notebook, page):
     assert path[-1] == pytest.approx(-path[0], abs=0.02)
     assert on_view(page, "view.marks.paths.children.length") > 0
 
-    pages.press(page, "3-D")
+    pages.press(page, "Surface")
     assert page.locator(".specre-solid").count() == 0
-    pages.press(page, "3-D")
+    pages.press(page, "Surface")
     painted(page)
     assert eye(page) == pytest.approx(turned)
     pages.command(page, "docmanager:save")
@@ -149,6 +149,31 @@ def test_a_pole_is_cut_off_and_says_so(show, page):
     assert "it runs from −14.5 to 14.5" in page.locator(".specre-solid-note").inner_text()
     page.get_by_role("button", name="Show all").click()
     assert on_view(page, "view.space.axes[2].high") == pytest.approx(14.5)
+
+
+def test_the_first_view_outlives_twenty_more_and_takes_any_kind_of_buffer(show, page):
+    alpha = sw.grid(re=(-1, 1, 6), im=(-1, 1, 6))
+    result = sw.sort(alpha[..., None], alpha)
+    show(result)
+    painted(page)
+    parts = list(solid.encode(solid.Solid().parts(sorting_of(result), Look(color="real"))))
+    more = """Array.from({ length: 20 }, (_, i) => {
+      const bytes = Uint8Array.from([0, ...arg]).subarray(1);
+      const holder = document.body.appendChild(document.createElement("div"));
+      const other = new view.constructor(holder);
+      other.receive(i % 2 ? bytes : bytes.slice().buffer);
+      holder.hidden = true;
+      return other.parts.modes.length;
+    })"""
+    assert on_view(page, more, parts) == [1] * 20
+    on_view(page, "view.redraw()")
+    assert modes_seen(page, (0.3 + 0.3j, 0.3 + 0.3j)) == [0]
+
+    # Other programs on the page may use up the browser's contexts too.
+    context = "() => new OffscreenCanvas(1, 1).getContext('webgl2')"
+    page.evaluate(f"void (window.kept = Array.from({{ length: 17 }}, {context}))")
+    turn(page, 0.02, 0.02)
+    assert modes_seen(page, (0.3 + 0.3j, 0.3 + 0.3j)) == [0]
 
 
 def test_without_webgl_the_view_says_so(show, page):

@@ -14,6 +14,13 @@ alpha = np.linspace(-1, 1, 10)
 w = sw.explore(np.hypot(alpha, 0.01).round(3)[:, None] * [1, -1], alpha)
 w
 """
+VEERING = """
+def veering(alpha):
+    return np.diag([alpha - 0.1, 0.1 - alpha, 5, 6, 7]) + 0.05 * np.pad([[0, 1], [1, 0]], (0, 3))
+
+w = sw.explore(veering, np.linspace(-1, 1, 9), modes=2)
+w
+"""
 SADDLE = """
 def source(k, u=1.0):
     return np.array([u * k + 1j * (0.5 - k**2)])
@@ -58,7 +65,7 @@ def test_a_doubt_is_reviewed_and_the_notebook_opened_again(page, notebook, lab):
     assert crosses(page) == first
     pages.press(page, "Keep")
 
-    pages.press(page, "Names")
+    pages.open_panel(page, "Figure", "Names")
     widget.get_by_role("textbox", name="Mode 1").fill("<i>edge</i>")
     page.keyboard.press("Enter")
     expect(widget.locator(".specre-legend").first).to_contain_text("<i>edge</i>")
@@ -71,12 +78,59 @@ def test_a_doubt_is_reviewed_and_the_notebook_opened_again(page, notebook, lab):
     assert path.stat().st_size < 200_000
     saved = json.loads(path.read_text())
     del saved["metadata"]["widgets"]
+    for cell in saved["cells"]:  # as is the user's own notebook, in which widgets are looked for
+        cell["metadata"]["trusted"] = True
     url = lab.write("reopened")
-    (lab.folder / "reopened.ipynb").write_text(json.dumps(saved))
+    page.evaluate(
+        "(content) => jupyterapp.serviceManager.contents"
+        ".save('reopened.ipynb', { type: 'notebook', format: 'json', content })",
+        saved,
+    )
     pages.open_notebook(page, url)
     expect(still).to_be_visible()
     expect(page.get_by_text("Run the cell to bring the controls back")).to_be_visible()
+    expect(page.get_by_text("model not found")).to_be_attached()
+    expect(page.get_by_text("model not found")).to_be_hidden()
     page.errors[:] = [error for error in page.errors if "model not found" not in error]
+
+
+def test_a_curve_is_clicked_followed_and_exchanged(page, notebook):
+    page.set_viewport_size(LAPTOP)
+    notebook(VEERING)
+    pages.wait_for_plot(page, "real-part")
+    widget, first = pages.explorer(page), pages.value(page, "id(w.result)")
+
+    def upper(alpha):
+        return alpha + 1j * np.hypot(alpha - 0.1, 0.05)
+
+    def shape():
+        return np.abs(pages.layer(page, "lines", "shape")["ys"][-1][1::3])
+
+    pages.click(page, 0.5 + 0.1j, "real-part")  # between the curves
+    pages.click(page, upper(0.1), "real-part")  # on the curve, and far from its chord
+    assert pages.value(page, "(w.mode, w.start, id(w.result))") == (1, -1, first)
+    pages.wait_for_plot(page, "shape")
+    page.wait_for_timeout(500)  # the plots make room for the panel
+    for alpha, expected in ((-0.75, [0, 1, 0, 0, 0]), (0.75, [1, 0, 0, 0, 0])):
+        page.mouse.move(*pages.pixel(page, upper(alpha), "real-part"), steps=2)
+        expect(widget.locator(".specre-lead")).to_contain_text(f"{abs(alpha)}")
+        pages.wait_until(page, "not w._study.busy")
+        assert shape() == pytest.approx(expected, abs=0.05)
+    expect(widget.locator(".specre-tip")).to_contain_text("dα = 0.997")
+
+    pages.press(page, "Exchange")
+    assert crosses(page)
+    pages.press(page, "Undo")
+    assert not crosses(page)
+    pages.drag_start(page, 0.5)
+    assert pages.value(page, "w.start") == 0.5
+
+    pages.press(page, "Methods")
+    pages.wait_for_plot(page, "stencil")
+    assert_fits(page)
+    assert widget.locator(".specre-drawer").evaluate(
+        "(box) => box.scrollHeight <= box.clientHeight"
+    )
 
 
 def test_a_cusp_is_judged_and_traced_and_a_zoom_solved_finer(page, notebook):

@@ -100,6 +100,9 @@ def test_an_interrupt_stops_what_a_control_began(page, widget):
     expect(widget.locator(".widget-readout")).to_have_text("1")
 
     pages.click(page, 0.5)  # takes the message away
+    pages.kernel(page, "delay = 0")
+    pages.press(page, "Methods")
+    pages.kernel(page, "delay = 0.2")
     widget.get_by_label("Method").select_option(label="published")  # it solves beside the path
     time.sleep(1.5)
     interrupt_stops_the_calls(page)

@@ -31,7 +31,7 @@ def test_every_panel(page, notebook, tmp_path):
 
     # Hovering shows one point in all views, and asks nothing of the kernel.
     page.set_viewport_size({"width": 1920, "height": 1080})  # room for both planes and a panel
-    pages.press(page, "Slice")
+    pages.open_panel(page, "Surface", "Slice")
     pages.wait_for_plot(page, "real-part")
     page.wait_for_timeout(500)
     omega, messages = pages.value(page, "complex(w.result.values[0, 15, 0])"), len(sent)
@@ -48,7 +48,7 @@ def test_every_panel(page, notebook, tmp_path):
 
     # A row of the table zooms, and the zoom survives a new sort.
     whole = pages.ranges(page)
-    pages.press(page, "Singularities")
+    pages.open_panel(page, "Answers", "Singularities")
     widget.get_by_text("square-root branch point").click()
     pages.settle(page)
     close = pages.ranges(page)
@@ -64,18 +64,18 @@ def test_every_panel(page, notebook, tmp_path):
     pages.drag(page, end, -0.5 - 0.5j, 0.13 - 0.8j)
     assert pages.value(page, "complex(w.result.cuts[0].points[-1])") == pytest.approx(0.15 - 1j)
 
-    pages.press(page, "Compare")
+    pages.open_panel(page, "Methods", "Compare")
     pages.wait_for_plot(page, "second")
     expect(widget.locator(".specre-finding")).to_contain_text("They disagree at")
     before = pages.ranges(page, "second")
     pages.drag(page, 0, 0.3, name="first")
     assert pages.ranges(page, "first") == pages.ranges(page, "second") != before
 
-    pages.press(page, "Loop")
+    pages.open_panel(page, "Surface", "Loop")
     pages.drag(page, *(0.7 * np.exp(1j * np.linspace(2, 8, 9))), steps=2)
     expect(widget.locator(".specre-finding")).to_contain_text("anticlockwise: (0 1)")
 
-    pages.press(page, "Inspector")
+    pages.open_panel(page, "Methods", "Inspector")
     pages.click(page, -0.5 + 0.5j)
     expect(widget.locator(".specre-lead")).to_contain_text("at α = −0.5 + 0.5i")
     expect(widget.locator("td.strong")).to_have_count(1)
@@ -85,7 +85,7 @@ def test_every_panel(page, notebook, tmp_path):
     later = re.compile(r"at α = (?!−0\.[56] \+ 0\.5i)")  # any one frame may pass unseen
     expect(widget.locator(".specre-lead")).to_contain_text(later)
 
-    pages.press(page, "Export")
+    pages.open_panel(page, "Figure", "Export")
     widget.locator(".noUi-handle").focus()
     page.keyboard.press("ArrowRight")
     expect(widget.locator(".specre-code")).to_contain_text("{'<b>x</b>': 0.25}")

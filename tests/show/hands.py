@@ -17,9 +17,12 @@ def visible(widget):
     return widget.layout.display != "none"
 
 
-def usable(explorer):
-    controls = (w for w in _all(explorer) if hasattr(w, "disabled") and hasattr(w, "description"))
-    return [control for control in controls if visible(control) and not control.disabled]
+def usable(widget):
+    if not visible(widget):
+        return []
+    if hasattr(widget, "disabled") and hasattr(widget, "description"):
+        return [] if widget.disabled else [widget]
+    return [one for child in getattr(widget, "children", ()) for one in usable(child)]
 
 
 def complaint(explorer):

@@ -74,6 +74,7 @@ class DoubtsPanel(Panel):
         self._undo.disabled = last is None
         set_visible(self._clear, bool(result.options.joins))
         set_visible(self._options, result.method == "robust")
+        set_visible(self._follow, result.surface.has_shapes)
         gap = result.options.gap
         self.put(self._slider, options=_widths(result), value="none" if gap is None else repr(gap))
         self.put(self._gap, value="" if gap is None else f"{gap:g}")

@@ -17,7 +17,7 @@ from ..._types import Array
 from .. import review
 from ..canvas import Event
 from ..parts import choices, row, set_visible
-from ..settings import distinct
+from ..settings import mode_names
 from .base import Panel, View
 
 
@@ -118,8 +118,8 @@ class SelectionPanel(Panel):
         result, look = self.study.sorting, self.study.look
         if (selected := (result, look.mode, look.point, look.hide)) != self._selected:
             self._selected, self._shape, self._pointer = selected, None, None
-            values, names = result.values[look.point], distinct(Words(result).names)
-            nearest = np.argsort(abs(values - values[look.mode]), kind="stable").tolist()
+            values, names = result.values[look.point], mode_names(result)
+            nearest = np.argsort(review.distance(result, values, values[look.mode])).tolist()
             others = {k: names[k] for k in nearest if k != look.mode and k not in look.hide}
             self.put(self._other, options=choices(others), index=0 if others else None)
         return bool(self._other.options)

@@ -6,10 +6,9 @@ from typing import Any
 import ipywidgets as widgets
 
 from ..._show.geometry import geometry
-from ..._show.words import Words
 from .. import marks
 from ..parts import choices, row, set_visible
-from ..settings import Settings, distinct
+from ..settings import Settings, mode_names
 from .base import Panel, View
 
 _MARKS = {"points": "solved points", "peaks": "peaks of growth"}
@@ -50,7 +49,7 @@ class StylePanel(Panel):
         set_visible(self._marks["peaks"], marks.can_grow(result))
         for kind, box in self._marks.items():
             self.put(box, value=kind not in look.hidden)
-        names = dict(enumerate(distinct(Words(result).names)))
+        names = mode_names(result)
         drawn = tuple(mode for mode in names if mode not in look.hide)
         self.put(self._modes, options=choices(names), value=drawn, rows=min(max(len(names), 2), 10))
         return View()
