@@ -10,6 +10,7 @@ import ipywidgets as widgets
 import traitlets
 from numpy.typing import ArrayLike
 
+from .._chart import Chart
 from .._errors import InputError
 from .._modemap import ModeMap, sorting_of
 from .._options import UnknownOptionError, refuse_unknown
@@ -19,6 +20,7 @@ from .._show.look import look_for
 from .._show.marks import unasked
 from .._sort import OPTIONS
 from .canvas import Event
+from .chart import ChartExplorer
 from .gallery import example_problem
 from .interface import Interface
 from .lifetime import Origin, strike_from_history
@@ -313,7 +315,8 @@ def explore(
     Parameters
     ----------
     source, alpha
-        As for `sort`. Or a `ModeMap` alone. With neither, the gallery of examples opens.
+        As for `sort`. Or a `ModeMap` alone. With neither, the gallery of examples opens. A `Chart`
+        opens beside the row and the spectrum at a ``point`` that can be dragged, and takes `draw`.
     params : dict, optional
         A slider for each further keyword argument of the source: ``(min, max)``,
         ``(min, max, step)`` or a list of values. It begins at the function's default if that is
@@ -359,6 +362,16 @@ def explore(
     >>> sw.explore(chain, np.linspace(0, 1, 17), params={"coupling": (0.0, 0.3)})
     Explorer(modes=2, points=17)
     """
+    if isinstance(source, Chart):
+        others = {
+            "alpha": alpha,
+            "params": params,
+            "y": y,
+            "unit": unit,
+            "log": log,
+            "panel": panel,
+        }
+        return ChartExplorer(source, draw, **others, marks=marks, **options)
     return Explorer(
         source,
         alpha,

@@ -222,7 +222,8 @@ class Problem:
         except InputError:  # no values in between, as for a count: the nearest eigenvalues must do
             return np.asarray(before)
         last = np.isfinite(path.values).cumsum(axis=0).argmax(axis=0)
-        return np.asarray(path.values[last, np.arange(len(last))])
+        given = np.take_along_axis(path.spectrum, path.order, axis=1)  # as wrapped as at the start
+        return np.asarray(given[last, np.arange(len(last))])
 
 
 def _named_like(result: ModeMap, other: ModeMap) -> ModeMap:
@@ -236,14 +237,14 @@ def _named_like(result: ModeMap, other: ModeMap) -> ModeMap:
 
 def _renumbered(result: ModeMap, followed: Complex) -> ModeMap:
     """The same sort, of the modes that have these values at the start."""
-    spectrum = sorting_of(result).surface.values[sorting_of(result).start_index]
+    spectrum = sorting_of(result).surface.given.values[sorting_of(result).start_index]
     followed = followed[: np.isfinite(spectrum).sum()]
     if not followed.size or isinstance(sorting_of(result).options.rank, tuple):
         return result
     moved = result.resort(rank=followed)
     slots, leading = (
-        sorting_of(moved).slots[sorting_of(result).start_index],
-        sorting_of(result).slots[sorting_of(result).start_index],
+        sorting_of(moved).given_slots[sorting_of(result).start_index],
+        sorting_of(result).given_slots[sorting_of(result).start_index],
     )
     newcomers = leading[(leading >= 0) & ~np.isin(leading, slots)][
         : max(len(leading) - len(followed), 0)
@@ -255,7 +256,7 @@ def _renumbered(result: ModeMap, followed: Complex) -> ModeMap:
     # left the lead, widen it now: later, a drag would have to call the user's function.
     ranks = (
         sorting_of(result)
-        .surface.ranking(replace(sorting_of(result).options, modes=None))
+        .surface.given.ranking(replace(sorting_of(result).options, modes=None))
         .slots(spectrum)
     )
     depth = int(np.flatnonzero(np.isin(ranks, slots)).max(initial=0)) + 1

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from IPython.core.getipython import get_ipython
 
-from .._grid import grid
+from .._grid import Interval, grid
 from .._modemap import ModeMap
 from .._options import Options
 from .._show.export import keywords
@@ -126,6 +126,8 @@ def _points(problem: Problem) -> str:
         return _literal(alpha, "")
     if name := _name(alpha, "") or problem.spelling.get("alpha"):
         return name
+    if isinstance(alpha, Interval):
+        return repr(alpha)
     z = np.asarray(alpha)
     first, last = z.flat[0].item(), z.flat[-1].item()
     if z.ndim == 1 and np.array_equal(z, np.linspace(first, last, len(z))):

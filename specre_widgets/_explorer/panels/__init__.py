@@ -3,6 +3,7 @@
 from ..._options import choose
 from ..._sorting import Sorting
 from .base import Panel, View
+from .chart import ChartPanel
 from .compare import ComparePanel
 from .doubts import DoubtsPanel
 from .examples import ExamplesPanel
@@ -31,7 +32,7 @@ GROUPS = {
 PANELS: tuple[type[Panel], ...] = (
     *(SurfacePanel, SheetsPanel, SlicePanel, LoopPanel),
     *(DoubtsPanel, SelectionPanel),
-    *(ThresholdsPanel, SingularitiesPanel, TrackPanel),
+    *(ThresholdsPanel, SingularitiesPanel, TrackPanel, ChartPanel),
     *(InspectorPanel, ComparePanel),
     *(StylePanel, NamesPanel, ExportPanel),
     ExamplesPanel,
