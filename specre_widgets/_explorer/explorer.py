@@ -3,7 +3,9 @@
 import inspect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import ipywidgets as widgets
@@ -12,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from .._chart import Chart
 from .._errors import InputError
+from .._io.questions import UnclearError
 from .._modemap import ModeMap, sorting_of
 from .._options import UnknownOptionError, refuse_unknown
 from .._pictures import write_whole
@@ -21,6 +24,7 @@ from .._show.marks import unasked
 from .._sort import OPTIONS
 from .canvas import Event
 from .chart import ChartExplorer
+from .chooser import Chooser
 from .gallery import example_problem
 from .interface import Interface
 from .lifetime import Origin, strike_from_history
@@ -177,6 +181,7 @@ class Explorer(widgets.VBox):  # type: ignore[misc]
                 "draw pictures mode shapes, and this source gives eigenvalues alone. Give "
                 "matrices or (values, shapes), and sort with vectors=True before saving."
             )
+        panel = panel or ("File" if problem.is_in_doubt else None)
         check_panel(panel, sorting_of(result))
         super().__init__(_dom_classes=["specre-explorer"])
         with turn():
@@ -305,7 +310,7 @@ def explore(
     panel: str | None = None,
     draw: Callable[[Any, Any], object] | None = None,
     **options: Any,
-) -> Explorer:
+) -> Explorer | Chooser | ChartExplorer:
     """Sort the modes, and show them in linked plots that answer the mouse.
 
     Drag the start to rank and carry the modes from elsewhere. Click a curve to select its mode,
@@ -353,7 +358,9 @@ def explore(
     Returns
     -------
     Explorer
-        Make it the last line of a cell, or pass it to ``display``.
+        Make it the last line of a cell, or pass it to ``display``. Where a file is unclear, a
+        chooser of its lines and columns comes first; its ``explorer`` and ``result`` are None
+        until the user has pressed Sort.
 
     Examples
     --------
@@ -372,9 +379,8 @@ def explore(
             "panel": panel,
         }
         return ChartExplorer(source, draw, **others, marks=marks, **options)
-    return Explorer(
-        source,
-        alpha,
+    make = partial(
+        Explorer,
         params=params,
         mode=mode,
         color=color,
@@ -388,5 +394,12 @@ def explore(
         outliers=outliers,
         panel=panel,
         draw=draw,
-        **options,
+        **{name: value for name, value in options.items() if name not in (*READING, "limits")},
     )
+    reading = {name: value for name, value in options.items() if name in (*READING, "limits")}
+    try:
+        return make(source, alpha, **reading)
+    except UnclearError:
+        if not isinstance(source, str | PathLike):
+            raise
+    return Chooser(Path(source), {"alpha": alpha} | reading, make)

@@ -4,6 +4,7 @@ import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from numbers import Real
+from os import PathLike
 from typing import Any
 from uuid import uuid4
 from weakref import WeakSet
@@ -63,6 +64,8 @@ class Problem:
     """Tells the page one problem from another: a new one ends the user's zoom."""
     account: str = ""
     """How its file was read."""
+    is_in_doubt: bool = False
+    """Whether the check objects to that."""
     own: Sorting | None = None
     """The first sort, which shows the labels and options that the source brings by itself."""
     spelling: dict[str, str] = field(default_factory=dict)
@@ -163,6 +166,7 @@ class Problem:
             source = read_whole(source, Request.of(alpha=self.alpha, limits=limits, **how))
         if not callable(source) and (reading := describe(source, self.alpha, limits)) is not None:
             source, self.account = reading, reading.account
+            self.is_in_doubt = reading.doubt is not None and isinstance(self.source, str | PathLike)
         try:
             with working("Solving") as task:
 

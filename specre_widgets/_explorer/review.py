@@ -10,6 +10,7 @@ from .._show import style
 from .._show.choice import marks_of
 from .._show.words import Words
 from .._sorting import Sorting
+from .._transport.joins import exchanging
 from .._types import Array, Real
 from . import marks
 from .study import Edit, Study
@@ -43,15 +44,20 @@ def undo(study: Study) -> None:
 def exchange(study: Study, point: int, mode: int, other: int) -> None:
     """Let two curves of a path trade their continuations, on a step beside a point."""
     result, words = study.sorting, Words(study.sorting)
-    step = _step_beside(result, point, [mode, other])
-    a, b = result.alpha[step : step + 2].tolist()
-    here, there = result.values[step : step + 2, [mode, other]]
-    ends = zip(here.tolist(), there[::-1].tolist(), strict=True)
-    joins = tuple(((a, one), (b, two)) for one, two in ends if np.isfinite(one + two))
+    if result.method == "published":
+        raise InputError("The published rule takes no exchange by hand. Choose another method.")
+    surface, pair = result.surface, [mode, other]
+    step, links = _step_beside(result, point, pair), surface.routes_for(result.options).matching
+    joins = exchanging(links, result.alpha, surface.values[0], step, result.slots[0, step, pair])
+    if not joins:
+        raise InputError(
+            "These two modes do not both go on from here, or are equal all the way, so an exchange "
+            "would change nothing. Select another point or mode."
+        )
+    (a, _), (b, _) = joins[0]
     where = f"{words.alpha} = {' and '.join(style.distinct([a, b]))}"
-    add_joins(
-        study, joins, f"Exchanged {words.mode(mode)} and {words.mode(other)} between {where}."
-    )
+    said = f"Exchanged {words.mode(mode)} and {words.mode(other)} between {where}."
+    add_joins(study, joins, said)
 
 
 def distance(result: Sorting, one: Array, other: Array) -> Real:
@@ -62,12 +68,12 @@ def distance(result: Sorting, one: Array, other: Array) -> Real:
 
 def _step_beside(result: Sorting, point: int, pair: list[int]) -> int:
     """Of the two steps that meet at the point, the one on which the new curves are shorter."""
-    lengths = {}
-    for step in range(max(point - 1, 0), min(point + 1, len(result.alpha) - 1)):
+
+    def length(step: int) -> float:
         here, there = result.values[step : step + 2, pair]
         new = distance(result, here, there[::-1])
-        if np.isfinite(new).any():
-            lengths[step] = np.nanmean(new)
-    if not lengths:
-        raise InputError("These two modes do not both exist here. Select a point where they do.")
-    return min(lengths, key=lengths.__getitem__)
+        return (
+            float(np.nanmean(new)) if np.isfinite(here).all() and np.isfinite(new).any() else np.inf
+        )
+
+    return min(range(max(point - 1, 0), min(point + 1, len(result.alpha) - 1)), key=length)

@@ -27,7 +27,7 @@ _of_events: WeakKeyDictionary[Sorting, dict[str, list[Mark]]] = WeakKeyDictionar
 
 def doubts_of(result: Sorting) -> list[Event]:
     """The events that need a verdict. Either way through a branch point is right."""
-    return [event for event in result.events if "branch point" not in event.doubt.reason]
+    return [event for event in result.events if not event.is_branch_point]
 
 
 def marks_of(result: Sorting, kind: str) -> list[Mark]:
@@ -37,7 +37,7 @@ def marks_of(result: Sorting, kind: str) -> list[Mark]:
     if kind == "double_roots":
         return [Mark(kind, k, r.alpha, r.omega, r.modes) for k, r in enumerate(result.double_roots)]
     if result not in _of_events:
-        passed = [event for event in result.events if "branch point" in event.doubt.reason]
+        passed = [event for event in result.events if event.is_branch_point]
         _of_events[result] = {
             "doubts": [_doubt(result, k, event) for k, event in enumerate(doubts_of(result))],
             "branch_points": [_branch_point(result, k, event) for k, event in enumerate(passed)],

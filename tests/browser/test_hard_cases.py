@@ -96,6 +96,7 @@ def test_failures_interrupts_and_a_restart(page, notebook):
     expect(widget.get_by_role("alert")).to_contain_text("eigenvector")
     expect(widget.get_by_label("Method")).to_have_value("robust")
     assert pages.layer(page, "lines") == picture
+    pages.press(page, "Methods")
 
     add = "jupyterapp.shell.currentWidget.model.sharedModel.addCell({ cell_type: 'code', source })"
     page.evaluate(f"(source) => {{ {add} }}", slow)
@@ -108,7 +109,7 @@ def test_failures_interrupts_and_a_restart(page, notebook):
     assert pages.value(page, "w.start") == pytest.approx(0.8 - 0.8j)
 
     page.evaluate("jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
-    expect(widget.locator(".specre-notice")).to_contain_text("Run the cell again")
+    expect(widget.locator(".specre-notice").first).to_contain_text("Run the cell again")
     page.mouse.click(*pages.pixel(page, 0.2j))
     assert pages.marker(page) == pytest.approx(0.8 - 0.8j)
     for cell in (0, 1):

@@ -18,7 +18,7 @@ VEERING = """
 def veering(alpha):
     return np.diag([alpha - 0.1, 0.1 - alpha, 5, 6, 7]) + 0.05 * np.pad([[0, 1], [1, 0]], (0, 3))
 
-w = sw.explore(veering, np.linspace(-1, 1, 9), modes=2)
+w = sw.explore(veering, np.linspace(-1, 1, 9), modes=2, marks=["start"])
 w
 """
 SADDLE = """

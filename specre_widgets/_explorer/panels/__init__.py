@@ -8,6 +8,7 @@ from .compare import ComparePanel
 from .doubts import DoubtsPanel
 from .examples import ExamplesPanel
 from .export import ExportPanel
+from .file import FilePanel
 from .inspector import InspectorPanel
 from .loop import LoopPanel
 from .names import NamesPanel
@@ -26,7 +27,7 @@ GROUPS = {
     "Answers": "Thresholds, double roots and cusps, and where they go as a slider moves",
     "Methods": "Choose another rule, compare two, and look into one step",
     "Figure": "Choose what is drawn, name it, and export a picture, a table or the call",
-    "Open": "Another problem",
+    "Open": "A file and its columns, or an example",
 }
 """The tabs, with their tips."""
 PANELS: tuple[type[Panel], ...] = (
@@ -35,7 +36,7 @@ PANELS: tuple[type[Panel], ...] = (
     *(ThresholdsPanel, SingularitiesPanel, TrackPanel, ChartPanel),
     *(InspectorPanel, ComparePanel),
     *(StylePanel, NamesPanel, ExportPanel),
-    ExamplesPanel,
+    *(FilePanel, ExamplesPanel),
 )
 
 
