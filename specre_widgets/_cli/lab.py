@@ -15,6 +15,7 @@ from .. import _io
 from .._errors import InputError
 from .._io.questions import UnclearError, written
 from .._load import load
+from .._modemap import ModeMap
 from .naming import add_naming_flags, naming_options
 from .notebooks import copy_notebooks, write_new
 from .reading import add_read_flags, read_input, read_options, reporting_warnings
@@ -119,7 +120,9 @@ def _opening_code(file: Path, arguments: argparse.Namespace) -> str:
     limit = f", limits=sw.{raised!r}" if raised else ""
     if _io.is_saved_result(file):
         saved = load(file, limits=raised)
-        if naming:
+        if naming and not isinstance(saved, ModeMap):
+            raise InputError(f"{file} holds a chart, which opens as it was saved. Give no options.")
+        if naming and isinstance(saved, ModeMap):
             saved.resort(**naming)
         print(f"Read {file}: a saved result.")
         renamed = f".resort({_keywords(naming)[2:]})" if naming else ""

@@ -15,7 +15,6 @@ from typing import Any
 from .. import _io
 from .._errors import InputError
 from .._io import atomic, export, spreadsheets
-from .._load import load
 from .._modemap import ModeMap, sorting_of
 from .._options import METHODS, RANKS, STENCILS, SWEEPS, Join
 from .._sort import sort
@@ -156,7 +155,7 @@ def _sort(
     show("reading")
     with as_flags("limits", "gap", "follow", "period", "tolerance"):
         if _io.is_saved_result(source) and not set(choices) - {"limits"}:
-            saved = load(source, limits=limits(arguments))
+            saved = ModeMap(_io.load_sorting(source, limits(arguments)))
             show("sorting")
             if "tolerance" in options:
                 raise InputError(f"{source} is solved already. Leave out --tolerance.")
