@@ -1,216 +1,221 @@
-"""Where along a line each mode's growth rate, or another real function, changes sign."""
+"""Where along a line each mode's growth rate, or another real function, changes sign.
+
+The models show the changes. A function is solved on both sides of each, and wherever the models
+cannot rule one out; then the models of the finer line are asked again.
+"""
 
 import warnings
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator
-from contextlib import suppress
+from collections.abc import Iterator
 from dataclasses import replace
-from weakref import WeakKeyDictionary
+from typing import TypeVar
 
 import numpy as np
 
-from .._errors import SourceError
-from .._progress import pulse, working
-from .._solve import Probe
+from .._progress import working
+from .._solve import Sampler
 from .._sorting import Sorting
-from .._types import Array, Complex
-from .arc import Hint
-from .bracket import Bracket
-from .census import Census, Found, is_twin
-from .ends import beyond_ends
-from .gauge import Gauge
-from .records import Condition, Threshold
-from .sampled import Sampled
-from .solved import Unsolved
-from .step import CLEAR, Edge
-from .strand import Line, Strand, line_alpha, strands
+from .event import EventFunction
+from .line import Line
+from .records import Condition, Point, Threshold
+from .sign_changes import FINE, Change, lasting, open_steps, search
 
+_TOLERANCE = 1e-10  # of the steps nearby: the bracket that is aimed at
+_JUMP_WIDTH = 1e-7  # of a step: what is still a jump in so narrow a bracket is taken for one
+_ROUNDS = 30  # of models and solves; a smooth g takes two or three
+_SPLIT = 1 / 8  # of a bracket: a change that is less well known is not worth two solves round it
+_BISECTIONS = 10  # between two rounds of models, where those do not fit
+_SHORT = 0.99  # of the way to a guess
+_BUDGET = 30  # solves for each point and threshold of the sort: only unforeseen noise needs more
+_LOOKS = 12  # rounds in which places are solved only because they are in doubt
+_END_WIDTH = 1 / 64  # of a step: how closely the end of a mode is approached
+_HEADING = 3  # steps: a mode that ends is followed if a straight line puts a zero of g so near
 _SAME_ALPHA = 1e-8  # relative: thresholds of mirror modes differ by rounding, and go by mode
-_SAMPLED: WeakKeyDictionary[object, dict[Hashable, list[Edge]]] = WeakKeyDictionary()
-"""The edges in the steps of a surface's samples. A new start only renames their strands."""
+
+_Record = TypeVar("_Record", Threshold, Point)
 
 
 def thresholds(
     sorting: Sorting, function: Condition | None = None, *, solve: bool = True
 ) -> list[Threshold]:
     """See `ModeMap.thresholds`. Without ``solve``, a function is treated as its samples."""
-    gauge = Gauge(function, sorting.options.growth)
-    if function is None and gauge.growth == "imag" and sorting.surface.spectrum.hermitian:
-        return []
-    if sorting.method != "robust":
-        sheets = sorting.resort(method="robust")
-        return _on_modes(sorting, thresholds(sheets, function, solve=solve), sheets)
-    probe, failures = sorting.surface.spectrum.probe if solve else None, list[SourceError]()
-    tables: list[Array] = [sorting.values, sorting.uncertain, sorting.spectrum]
-    values, uncertain, spectrum = (t.reshape(sorting.alpha.size, -1)[sorting.line] for t in tables)
-    real = not np.iscomplexobj(sorting.alpha)
-    known: dict[complex, Complex] = {}
-    solver = _solver(probe, real, known, failures) if probe else None
-    line = Line(line_alpha(sorting), values, uncertain, spectrum, solver, known)
-    if probe is None and function is None and not (np.abs(gauge(0, spectrum)) > 0).any():
-        return []  # levels, such as bands: nothing suggests that a pair could leave the real axis
-    gauge.check(line.alpha[:, None], values)
-    memory = _SAMPLED.setdefault(sorting.surface, {}) if probe is None and function is None else {}
-    with working("Finding thresholds", values.shape[1]) as task:
-        edges = _search(line, gauge, memory, task.advance)
-        modes = {strand: strand.mode for strand in edges}
-        for mode in range(values.shape[1] if probe else 0):
-            for short in beyond_ends(line, mode, gauge):
-                for strand, some in _search(short, gauge, {}, pulse).items():
-                    edges[strand], modes[strand] = [replace(e, shared=True) for e in some], mode
+    event, spectrum = EventFunction(function, sorting.options.growth), sorting.surface.spectrum
+    sampler = spectrum.sampler if solve else None
+    if function is None:
+        if event.growth == "imag" and spectrum.hermitian:
+            return []
+        values = spectrum.values.reshape(sorting.alpha.size, -1)[sorting.line]
+        if sampler is None and not (np.abs(event(0, values)) > 0).any():
+            return []  # levels, such as bands: nothing suggests that a pair could leave the axis
+    with working("Finding thresholds"):
+        line, changes = sign_changes(sorting, event, sampler)
     found = [
-        Threshold(
-            edge.alpha, edge.omega, modes[s], _rises(s.line, edge), float(edge.error), function
-        )
-        for s, edge in _once(edges)
+        Threshold(c.alpha, c.omega, mode, c.rising != _falls(line, c.step), c.error, function)
+        for c in changes
+        if (mode := mode_of(sorting, line, c)) >= 0
     ]
-    if failures:
+    return in_order(found)
+
+
+def sign_changes(
+    sorting: Sorting, event: EventFunction, sampler: Sampler | None
+) -> tuple[Line, list[Change]]:
+    """The changes along the sort's line, and that line with the points that were added to it."""
+    line = Line.of(sorting, event, sampler)
+    line.facts["open"][:-1] = open_steps(line)
+    changes, suspects = search(line)
+    first, faults = lasting(line, changes), []
+    budget = _BUDGET * (len(first) + len(line.given))
+    for done in range(_ROUNDS if sampler else 0):
+        assert sampler
+        places = [place for change in changes for place in _next_solves(line, change)]
+        places += [*suspects, *_beyond_ends(line)] if done < _LOOKS else []
+        if not places or len(line.given) > budget:
+            break
+        finer = line.with_solves(sampler, places)
+        if finer is line:
+            alpha = line.alpha_at(*map(np.array, zip(*places, strict=True)))
+            faults = [fault for a in alpha[~np.isin(alpha, line.cover.alpha)] if (fault := sampler.fault(a))]
+            break
+        rough = [change for change in changes if _is_rough(line, change)]
+        line = _closed_in(finer, sampler, line, rough) if rough else finer
+        changes, suspects = search(line)
+    if faults:
         warnings.warn(
-            f"{failures[0]} A threshold there may be known only as well as the points allow: "
+            f"{faults[0]} A threshold there may be known only as well as the points allow: "
             "see its `error`.",
-            stacklevel=3,
+            stacklevel=4,
         )
-    return _in_order(found)
+    return line, [_sharpest(change, first) for change in lasting(line, changes)]
 
 
-def _on_modes(sorting: Sorting, found: list[Threshold], sheets: Sorting) -> list[Threshold]:
-    """The thresholds of the ``sheets``, each for the mode that is on its sheet at the next point.
+def _next_solves(line: Line, change: Change) -> list[tuple[int, float]]:
+    """Both sides of a change that the model has pinned down; else one place that splits the step."""
+    step, share = change.step, change.share
+    width = abs(line.cover.steps[step])
+    tolerance, fine, narrow = (
+        line.tolerance(np.array([step]), part)[0] for part in (_TOLERANCE, FINE, _JUMP_WIDTH)
+    )
+    bracketed = max(change.error, min(share, 1 - share) * width) <= tolerance
+    if bracketed or width <= (narrow if change.jump else tolerance):
+        return []
+    if width <= min(change.error, fine):
+        return []
+    offset = max(change.error / 2, tolerance / 3, narrow / 3 * change.jump) / width
+    if offset < _SPLIT / 2:
+        return [(step, place) for place in (share - offset, share + offset) if 0 < place < 1]
+    first, last = line.cover.alpha[step : step + 2]
+    if np.isrealobj(first) and first * last > 0 and max(first / last, last / first) > 16:
+        return [(step, float(1 / (1 + np.sqrt(last / first))))]  # their geometric mean
+    return [(step, float(np.clip(share, 0.3, 0.7)))]
 
-    The modes of the other methods may jump at any step, so nothing can be interpolated on them.
+
+def _is_rough(line: Line, change: Change) -> bool:
+    """Whether no model fits even a small part of the step, as at a kink, a jump or a lone root."""
+    width = abs(line.cover.steps[change.step])
+    return bool(change.blur < _SPLIT * width <= change.error and width <= _SPLIT * line.span[change.step])
+
+
+def _closed_in(line: Line, sampler: Sampler, before: Line, rough: list[Change]) -> Line:
+    """Narrow these changes by their values alone, which is quicker where models are of no use."""
+    ends = before.cover.alpha[[[change.step, change.step + 1] for change in rough]]
+    for _ in range(_BISECTIONS):
+        alpha, positive = line.cover.alpha, line.g > line.level
+        step, column = np.nonzero(line.followed & (positive[1:] != positive[:-1]))
+        share = ((alpha[step, None] + alpha[step + 1, None]) / 2 - ends[:, 0]) / np.diff(ends)[:, 0]
+        due = (np.abs(share - 0.5) < 0.5).any(axis=1)
+        due &= np.abs(line.cover.steps[step]) > line.tolerance(step, _TOLERANCE)
+        places = [(k, _from_positive_side(line, k, c)) for k, c in zip(step[due], column[due], strict=True)]
+        if not places or (finer := line.with_solves(sampler, places, models=False)) is line:
+            break
+        line = finer
+    return line
+
+
+def _from_positive_side(line: Line, step: int, column: int) -> float:
+    """The share of a step at which alpha, as a parabola in g, has g = 0; or else the middle.
+
+    That is exact whether g rises as the distance or as its square root.
     """
-    alpha, renamed = line_alpha(sorting), []
-    theirs, ours = (s.slots.reshape(s.alpha.size, -1)[sorting.line] for s in (sheets, sorting))
-    for one in found:
-        # It lies in the step whose ends are least out of its way.
-        way = np.abs(alpha - one.alpha)
-        k = int(np.nanargmin(way[1:] + way[:-1] - np.abs(np.diff(alpha))))
-        k += one.rising != _runs_backwards(alpha)[k]
-        renamed += [
-            replace(one, mode=int(m)) for m in np.flatnonzero(ours[k] == theirs[k, one.mode])
-        ]
-    return _in_order(renamed)
+    rising = line.g[step + 1, column] > line.g[step, column]
+    points = step + 1 + np.arange(3) if rising else step - np.arange(3)
+    if points.min() < 0 or points.max() >= len(line.g) or not (np.diff(line.g[points, column]) > 0).all():
+        return 0.5
+    g = line.g[points, column]
+    shares = ((line.cover.alpha[points] - line.cover.alpha[step]) / line.cover.steps[step]).real
+    weights = [np.prod(np.delete(g, k) / (np.delete(g, k) - g[k])) for k in range(3)]
+    short = abs(weights @ shares - shares[0])
+    least = line.tolerance(np.array([step]), _TOLERANCE)[0] / abs(line.cover.steps[step]) / 2
+    # Stop a little short, since only a positive value improves the next guess.
+    short = _SHORT * short if short > least else short + least
+    return float(abs(shares[0] - short)) if 0 < short < _SHORT else 0.5
 
 
-def _solver(
-    probe: Probe, real: bool, known: dict[complex, Complex], failures: list[SourceError]
-) -> Callable[[complex], Complex]:
-    def solve(alpha: complex) -> Complex:
-        if alpha not in known:
-            pulse()
-            try:
-                row = probe.values_at(np.array([alpha], float if real else complex))[0]
-            except SourceError as error:
-                failures.append(error)
-                row = np.empty(0, complex)
-            known[alpha] = row[np.isfinite(row)]
-        return known[alpha]
-
-    return solve
+def _beyond_ends(line: Line) -> Iterator[tuple[int, float]]:
+    """The steps within which a mode begins or ends, and may change its sign first."""
+    cover = line.cover
+    wide = np.abs(cover.steps) > _END_WIDTH * line.span
+    for way, modes in ((1, line.modes[0, :-1]), (-1, line.modes[1, 1:])):
+        for step, column in np.argwhere(~cover.linked & (modes >= 0) & wide[:, None]).tolist():
+            end = step + (way < 0)
+            alpha = cover.alpha[end] + way * _HEADING * cover.steps[step]
+            omega = line.beyond(end, column, way, alpha)[0]
+            alone = omega == cover.values[end, column]
+            if alone or line.event(alpha, omega) * line.g[end, column] < 0:
+                yield step, 0.5
 
 
-def _search(
-    line: Line, gauge: Gauge, memory: dict[Hashable, list[Edge]], advance: Callable[[], None]
-) -> dict[Strand, list[Edge]]:
-    """The edges of each strand, in order."""
-    edges: dict[Strand, list[Edge]] = {}
-    steps: dict[int, Found] = defaultdict(list)
-    for mode in range(line.values.shape[1]):
-        for strand in strands(line, mode, gauge):
-            edges[strand] = []
-            course = gauge.growth, hash(strand.alpha.tobytes()), hash(strand.omega.tobytes())
-            for k, hints in strand.eventful():
-                pulse()
-                if (key := (course, k, strand.is_doubted(k))) not in memory:
-                    memory[key] = list(_edges(strand, k, hints))
-                steps[int(strand.points[k + 1]) - 1] += [(strand, edge) for edge in memory[key]]
-        advance()
-    for point, found in sorted(steps.items()):
-        if line.solved_in(point):
-            spanning = [s for s in edges if s.points[0] <= point < s.points[-1]]
-            found = Census(spanning, point).checked(found)
-        for strand, edge in sorted(found, key=lambda entry: entry[1].t):
-            edges[strand].append(edge)
-    return {strand: _tidy(strand, some) for strand, some in edges.items()}
+def _sharpest(change: Change, first: list[Change]) -> Change:
+    """Solves beside a defective crossing are noisy, and the sort's own points may then know more."""
+    for other in first:
+        agrees = other.rising == change.rising and abs(other.alpha - change.alpha) <= change.error
+        if agrees and other.column == change.column and other.error < change.error:
+            return replace(change, alpha=other.alpha, omega=other.omega, error=other.error)
+    return change
 
 
-def _once(edges: dict[Strand, list[Edge]]) -> Found:
-    """Each edge for one mode only: between two branch points, both take the positive root."""
-    found, kept = [(strand, edge) for strand, some in edges.items() for edge in some], Found()
-    for strand, edge in sorted(found, key=lambda entry: entry[1].shared):
-        twins = (is_twin(edge, old, strand.widest) for _, old in kept)
-        if not edge.shared or sum(twins) < strand.copies:
-            kept.append((strand, edge))
-    return kept
+def mode_of(sorting: Sorting, line: Line, change: Change) -> int:
+    """The mode that is on the sheet of a change; -1 if none is followed there.
+
+    Where the labels change sheets within the step, it is the mode at the sort's point on the
+    positive side, if g stays positive as far as that. Otherwise it is the one with the nearer value.
+    """
+    step, column, later = change.step, change.column, change.rising
+    modes = int(line.modes[0, step, column]), int(line.modes[1, step + 1, column])
+    if modes[0] == modes[1]:
+        return modes[0]
+    way = 1 if later else -1
+    points = np.arange(len(line.given))[step + later :: way]
+    points = points[: line.given[points].argmax() + 1]
+    linked = line.cover.linked[points[:-1] - (not later), column].all()
+    if linked and (line.g[points, column] > line.level[points, column]).all():
+        return modes[later]
+    distance = np.abs(sorting.atlas.evaluate(change.alpha).values - change.omega)
+    if min(modes) < 0:  # it ends within the step, or leaves this sheet to one that is not followed
+        mine = np.isnan(distance[max(modes)]) or distance[max(modes)] < _half_gap(line, change)
+        return max(modes) if mine else -1
+    return min(modes, key=lambda mode: np.fmin(distance[mode], np.inf))
 
 
-def _edges(strand: Strand, k: int, hints: list[Hint]) -> Iterator[Edge]:
-    some = None
-    if strand.line.solve:
-        with suppress(Unsolved):
-            some = Bracket(strand, k, hints, strand.line.solve).edges()
-    if some is None:
-        some = Sampled(strand, k, hints).edges()
-    before, after = (strand.g > strand.level)[k : k + 2]
-    for j, edge in enumerate(some):
-        own = after and j == len(some) - 1 if edge.rising else before and j == 0
-        yield replace(edge, shared=edge.shared or not own)
+def _half_gap(line: Line, change: Change) -> float:
+    """Half the way to the nearest other eigenvalue."""
+    place = np.array([change.step]), np.array([change.column]), np.array([change.alpha])
+    return float(line.cover.with_gap(*place)[1][0] / 2)
 
 
-def _tidy(strand: Strand, edges: list[Edge]) -> list[Edge]:
-    """Leave out the edges at which g only touches zero, or only rises a little above the noise."""
-    t, g, level = strand.t, strand.g, strand.level
-
-    def cancel(first: Edge, second: Edge) -> bool:
-        between, apart = (t >= first.t) & (t <= second.t), second.t - first.t
-        as_one = apart <= first.blur + second.blur
-        if first.counted or second.counted:
-            return as_one
-        if first.rising:
-            return bool((g <= 2 * level)[between].all() and (between.any() or as_one))
-        as_one |= between.sum() <= 1 and apart <= first.error + second.error
-        return as_one and not (g < -level)[between].any()
-
-    def is_at_end(edge: Edge) -> bool:
-        """A zero at an end of the strand has no other side, nor has a peak of the noise there."""
-        beyond = t >= edge.t if edge.rising else t <= edge.t
-        last = edge is kept[-1 if edge.rising else 0] and not edge.counted
-        if last and (g <= 2 * level)[beyond].all():
-            return True
-        end, after = (0, 1) if edge.rising else (-1, -2)
-        error = min(edge.error, abs(t[after] - t[end]) / CLEAR)
-        reach = max(edge.blur, error * (abs(g[after]) > level[after]))
-        return bool(abs(g[end]) <= level[end] and abs(edge.t - t[end]) <= reach)
-
-    kept: list[Edge] = []
-    for edge in edges:
-        if kept and kept[-1].rising != edge.rising and cancel(kept[-1], edge):
-            kept.pop()
-        else:
-            kept.append(edge)
-    return [edge for edge in kept if not is_at_end(edge)]
-
-
-def _runs_backwards(alpha: Array) -> Array:
-    """For each step, whether alpha falls along it. On a slanting or curved line none does."""
-    steps = np.nan_to_num(np.diff(alpha))
+def _falls(line: Line, step: int) -> bool:
+    """Whether alpha falls along a step. On a slanting or curved line it never does."""
+    steps = np.nan_to_num(line.cover.steps)
     level = not steps.imag.any() or not steps.real.any()
-    return np.asarray(level & (steps.real + steps.imag < 0))
+    return bool(level and steps[step].real + steps[step].imag < 0)
 
 
-def _rises(line: Line, edge: Edge) -> bool:
-    """Whether its positive side is that of the larger alpha."""
-    backwards = _runs_backwards(line.alpha)
-    step = np.searchsorted(line.t, edge.t, "right" if edge.rising else "left") - 1
-    return bool(edge.rising != backwards[np.clip(step, 0, len(backwards) - 1)])
-
-
-def _in_order(found: list[Threshold]) -> list[Threshold]:
+def in_order(found: list[_Record]) -> list[_Record]:
     """By rising Re alpha, then Im alpha; those at one place go by mode."""
-    groups: list[list[Threshold]] = []
+    groups: list[list[_Record]] = []
     for one in sorted(found, key=lambda one: (one.alpha.real, one.alpha.imag)):
         last = groups[-1][-1] if groups else None
         if last and abs(one.alpha - last.alpha) <= min(
-            one.error, last.error, _SAME_ALPHA * abs(one.alpha)
+            one.error + last.error, _SAME_ALPHA * abs(one.alpha)
         ):
             groups[-1].append(one)
         else:

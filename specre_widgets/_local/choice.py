@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._match.noise import twin_gap
 from .._solve import EPS
 from .._types import Array, Complex, Index, Mask, Real
 from .fit import TINY, Basis, Coefficients, derivatives, project
@@ -166,6 +167,7 @@ class _Trial:
         motion = np.abs(own - own[:, :1]).max(axis=1)
         noise = np.maximum(windows.noise[rows, columns], 10 * EPS * np.abs(own).max(axis=1))
         self.goal = np.maximum(_GOOD * motion, _NOISY * noise)
+        self.alike = twin_gap(motion / self.points, own[:, 0], noise)
         self._partners = np.full((len(rows), min(windows.values.shape[2], max(_SIZES))), -1)
 
     def allowing(self, some: Index, size: int, pole: bool) -> Index:
@@ -202,8 +204,8 @@ class _Trial:
         order = np.lexsort((approach, smooth | np.isnan(approach)), axis=1)
         near = np.take_along_axis(near, order, axis=1)
         offsets = np.take_along_axis(offsets, order[..., None], axis=1)
-        apart = np.abs(np.diff(offsets, axis=1)).max(axis=2)
-        near[:, 1:][~(apart > self.goal[some, None] / 2)] = -1
+        apart = np.sort(np.abs(np.diff(offsets, axis=1)), axis=2)[..., -1 - self.points // 3]
+        near[:, 1:][~(apart > self.alike[some, None])] = -1
         return np.take_along_axis(near, np.argsort(near < 0, axis=1, kind="stable"), axis=1)
 
     def fit(self, some: Index, size: int, pole: bool) -> tuple[Real, Index, "_Fit"]:

@@ -39,7 +39,7 @@ class Coefficients:
         if not centred:
             drift = drift.sum(axis=1, keepdims=True) / weight.sum(axis=1, keepdims=True) * weight
         unit = np.abs(values - drift).max(axis=(1, 2))
-        self.unit: Real = np.where(unit > 0, unit, 1)
+        self.unit: Real = np.where(unit > 0, unit, np.abs(values).max(axis=(1, 2)) + TINY)
         self.w = (values - drift) / self.unit[:, None, None]
         columns = [expand(self.w)[..., :-1], drift / self.unit[:, None, None]]
         self.table = np.concatenate(columns, axis=2) * weight

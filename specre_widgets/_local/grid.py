@@ -40,6 +40,15 @@ class GridCover(Cover):
             (-1, 0): np.pad(invert(up), ((1, 0), n, n), constant_values=-1),
         }
 
+    @cached_property
+    def motion(self) -> Real:
+        """How far each value moves to the next point along a row, plus that along a column."""
+        moves = [
+            np.abs(follow(np.roll(self.values, np.negative(way), (0, 1)), to, np.nan) - self.values)
+            for way, to in self._moves.items()
+        ]
+        return np.asarray(np.nan_to_num(np.fmax(*moves[:2])) + np.nan_to_num(np.fmax(*moves[2:])))
+
     def _offers(self, cell: Index, column: Index, unsettled: Callable[[], Index]) -> Offers:
         for side, *before in _PATCHES:
             items = unsettled()

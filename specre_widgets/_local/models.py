@@ -92,6 +92,18 @@ class Local:
     def w(self, omega: Array | complex) -> Complex:
         return np.asarray(omega / self._unit - self._c[:, 0, -1])
 
+    def p(self, omega: complex) -> Complex:
+        """The value of P, which is zero where omega is an eigenvalue."""
+        powers = derivatives(self.w(omega), self._size + 1, 0)[:, 0]
+        return np.asarray((powers * self._c[:, 0, :-1]).sum(axis=1))
+
+    def slack(self, omega: complex) -> Real:
+        """The error of `p`."""
+        powers = derivatives(self.w(omega), self._size + 1, 1)
+        p_w = np.abs((powers[:, 1] * self._c[:, 0, :-1]).sum(axis=1))
+        own = (np.abs(powers[:, 0]) * self._noise[:, :-1]).sum(axis=1)
+        return np.asarray((own + p_w * self._noise[:, -1]) * self._leverage[:, 0])
+
     def slopes(self, w: Complex) -> Complex:
         """dw/d(alpha) on the sheets ``w`` ``(points, k)``; zero where two of them meet."""
         powers = derivatives(w, self._size + 1, 1)

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from .._match.links import accumulate, complete, follow, invert
+from .._match.noise import twin_gap
 from .._types import Array, Complex, Index, Mask, Real
 from .choice import Chosen, Offers, Windows
 from .cover import Cover, closest_approach, nearest_order
@@ -159,8 +160,8 @@ class PathCover(Cover):
         """The column that comes closest to each within its step, copies aside; -1 if none does."""
         first, last = (self.values[k] - self.values[k, column][:, None] for k in (step, step + 1))
         motion = np.abs(self.values[step + 1, column] - self.values[step, column])
-        noise = self.noise[step, column] + 1e-12 * np.abs(self.values[step, column])
-        copy = np.abs(first) + np.abs(last) <= (1e-6 * motion + 4 * noise)[:, None]
+        alike = twin_gap(motion, self.values[step, column], self.noise[step, column])
+        copy = np.maximum(np.abs(first), np.abs(last)) <= alike[:, None]
         approach = np.where(self.linked[step] & ~copy, closest_approach(first, last)[1], np.inf)
         return np.where(np.isfinite(approach.min(axis=1)), approach.argmin(axis=1), -1)
 

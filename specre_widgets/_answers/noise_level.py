@@ -1,0 +1,220 @@
+"""The size below which an event function may be noise, at each point of a line.
+
+Every scale is that of the point and its neighbours, so a far end of a wide sweep has no say.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from .._local.path import PathCover
+from .._match.noise import twin_gap
+from .._solve import EPS, Sampler
+from .._types import Array, Complex, Real
+from .event import EventFunction
+
+_ROUNDING = 30 * EPS  # of an eigensolver, relative to the norm of a well-conditioned matrix
+_UNMEASURED = 30  # samples allow so much more, for their noise cannot be measured
+_CONDITION = 1e3  # noise of up to so many times the rounding may be the eigensolver's
+_STIFF = 1e4  # an eigenvalue this many times the typical one is spurious, and no guide to the norm
+_FAINT = 1e-4  # of the modes' size: a rough g below this is noise, however few the points
+_LOUD = 1e-2  # and up to this, if there are enough samples to show that none of it is smooth
+_SIGMAS = 5  # the noise that is allowed for, in standard deviations
+_TRIALS = 3  # solves that measure a function's noise; one may fall on a branch point
+_NUDGE = 1e-3  # of a step: it changes even single precision, and leaves a smooth g straight
+_NEAR = 3  # points on each side that set a local scale
+_WINDOW = 21  # scatter is judged over this many points, so that a kink among them is outvoted
+_ORDER = 6  # differences of a higher order remove little more of a smooth curve
+
+
+class Level(NamedTuple):
+    """Each is ``(points, n)``, and is explained in `line.FACTS`."""
+
+    gain: Real
+    digit: Real
+    floor: Real
+    solver: Real
+    reach: Real
+
+
+def noise_level(
+    cover: PathCover,
+    event: EventFunction,
+    g: Real,
+    digits: Complex,
+    alpha_error: Real,
+    sampler: Sampler | None,
+) -> Level:
+    """For the columns in which ``g`` is known. With a ``sampler``, a faint g is tested by solves."""
+    level = Level(*np.zeros((5, *g.shape)))
+    moduli = np.abs(cover.values)
+    largest = _not_below_both_neighbours(np.fmax.reduce(moduli, axis=1))
+    count = np.isfinite(moduli).sum(axis=1, keepdims=True)
+    typical = np.take_along_axis(np.sort(moduli, axis=1), count // 2 % g.shape[1], axis=1)[:, 0]
+    t = np.append(0, np.cumsum(np.nan_to_num(np.abs(cover.steps))))
+    trials = _trials(cover, sampler) if sampler else []
+    for column in np.flatnonzero(np.isfinite(g).any(axis=0)).tolist():
+        omega, own = cover.values[:, column], g[:, column]
+        size = _not_below_both_neighbours(np.fmax(moduli[:, column], typical))
+        # A free body's double zero is scattered by the square root of the rounding.
+        scattered = np.sqrt(_CONDITION * EPS) * largest
+        free = not (moduli[:, column] > scattered).any() and _is_rough(t, omega)
+        norm = largest if free else np.fmin(largest, _STIFF * size)
+        uphill = np.zeros(len(own), complex)
+        known = np.isfinite(own)
+        nudge = np.sqrt(EPS) * np.where(size > 0, size, 1)[known]
+        uphill[known] = event.gradient(cover.alpha[known], omega[known], nudge)
+        gain = np.abs(uphill)
+        digit = np.abs(uphill.real) * digits[:, column].real
+        digit = (digit + np.abs(uphill.imag) * digits[:, column].imag) / 2
+        inexact = np.nan_to_num(cover.noise[:, column]) * gain * (not digits.any())
+
+        gaps = np.abs(cover.values - omega[:, None])
+        motion = _nearby(np.abs(np.gradient(omega)))
+        spread = np.fmax(np.fmax.reduce(gaps, axis=1), motion / _LOUD)
+        rounding = _ROUNDING * norm * gain
+        faint = _FAINT * np.fmin(_nearby(moduli[:, column]), spread) * gain + _CONDITION * rounding
+        faint = np.fmax(faint, scattered * gain * free)
+        floor = rounding * (_excess(trials, omega, norm) if sampler else _UNMEASURED)
+        floor = np.fmax(floor, np.where(2 * digit < faint, 2.02 * digit, 0))  # a flickering digit
+        if (own > floor).any():
+            seen = _scatter(t, own, faint, rounding)
+            if sampler:
+                seen = _tested(seen, cover, column, event, own, floor, faint, rounding, sampler)
+            else:
+                white = _white_noise(t[known], own[known])
+                loud = (2 * digit < white) & (white < _LOUD * _nearby(moduli[:, column]) * gain)
+                seen = np.fmax(seen, _SIGMAS * white * loud)
+            floor = np.fmax(floor, seen)
+        if alpha_error.any():
+            with np.errstate(all="ignore"):
+                digit += np.nan_to_num(np.abs(np.gradient(own) / np.gradient(t))) * alpha_error
+        level.gain[:, column], level.digit[:, column] = gain, np.fmax(digit, inexact)
+        level.floor[:, column] = floor = np.fmax(floor, inexact)
+        level.solver[:, column] = floor if sampler else np.fmin(floor, _CONDITION * rounding)
+        with np.errstate(all="ignore"):
+            copies = gaps <= twin_gap(motion, norm, level.solver[:, column] / gain)[:, None]
+        level.reach[:, column] = _nearby(np.fmin.reduce(np.where(copies, np.nan, gaps), axis=1))
+    return level
+
+
+def _trials(cover: PathCover, sampler: Sampler) -> list[tuple[int, Complex]]:
+    """A few points, and the spectrum at each when alpha changes in its last digits."""
+    steps = np.flatnonzero(np.abs(cover.steps) > 0)
+    if not len(steps):
+        return []
+    points = steps[len(steps) * (2 * np.arange(_TRIALS) + 1) // (2 * _TRIALS)]
+    alpha, step = cover.alpha[points], cover.steps[points]
+    nudged = alpha + 4 * EPS * step * np.maximum(np.abs(alpha / step), 1)
+    return list(zip(points.tolist(), sampler.at(nudged).values, strict=True))
+
+
+def _excess(trials: list[tuple[int, Complex]], omega: Complex, norm: Real) -> float:
+    """How many times the usual rounding a function's noise in one mode may be."""
+    with np.errstate(all="ignore"):
+        moves = [np.fmin.reduce(np.abs(row - omega[k]), initial=np.inf) / norm[k] for k, row in trials]
+    known = [move for move in moves if np.isfinite(move)]
+    return max(_SIGMAS**2 * float(np.median(known)) / _ROUNDING, 1) if known else 1
+
+
+def _is_rough(t: Real, values: Array) -> bool:
+    """Whether there is nothing smooth in them."""
+    known = np.isfinite(values)
+    if known.sum() < 3:
+        return False
+    rough = _differences(t[known], values[known], int(np.clip(known.sum() - 2, 2, _ORDER - 2)))
+    return bool(np.median(np.abs(values[known])) <= 4 * np.median(rough))
+
+
+def _not_below_both_neighbours(sizes: Real) -> Real:
+    """Eigenvalues can vanish at one point, where the matrix and its rounding do not."""
+    padded = np.pad(sizes, 1, constant_values=np.nan)
+    return np.asarray(np.fmax(sizes, np.fmin(padded[2:], padded[:-2])))
+
+
+def _nearby(sizes: Real) -> Real:
+    """The larger of each size and the middle one of those round it."""
+    windows = np.sort(sliding_window_view(np.pad(sizes, _NEAR, "reflect"), 2 * _NEAR + 1), axis=1)
+    middle = np.isfinite(windows).sum(axis=1, keepdims=True) // 2
+    return np.asarray(np.fmax(sizes, np.take_along_axis(windows, middle, axis=1)[:, 0]))
+
+
+def _scatter(t: Real, g: Real, faint: Real, rounding: Real) -> Real:
+    """The noise in each stretch over which g is faint and has nothing smooth in it."""
+    noise = np.zeros(len(g))
+    quiet = (np.abs(g) < faint) & np.append(True, np.diff(t) > 0)
+    ends = np.flatnonzero(np.diff(quiet, prepend=False, append=False))
+    for run in map(slice, ends[::2], ends[1::2]):
+        if (count := run.stop - run.start) > 2:
+            unit = np.where(rounding[run] > 0, rounding[run], 1)  # the noise grows with the matrix
+            rough = _differences(t[run], g[run] / unit, int(np.clip(count - 2, 2, _ORDER - 2)))
+            sigma, size = _typical(rough, count), _typical(np.abs(g[run] / unit), count)
+            sigma = np.where(size <= 4 * sigma, np.fmax(sigma, size), 0)
+            if count == len(g) and sigma.all():  # it may have hopped among copies of uneven noise
+                sigma[:] = sigma.max()
+            noise[run] = _SIGMAS * np.fmax(sigma * unit, _white_noise(t[run], g[run]))
+    return noise
+
+
+def _tested(
+    seen: Real,
+    cover: PathCover,
+    column: int,
+    event: EventFunction,
+    g: Real,
+    floor: Real,
+    faint: Real,
+    rounding: Real,
+    sampler: Sampler,
+) -> Real:
+    """Coarse points make a faint g look rough, and few hide its noise. Two solves tell which."""
+    doubtful = (np.abs(g) > floor) & (np.abs(g) < faint) & (rounding > 0)
+    if not (doubtful & (g > 0)).any():
+        return seen
+    point = int(np.where(doubtful, np.abs(g) / np.where(doubtful, rounding, 1), 0).argmax())
+    moving = np.abs(cover.steps) > 0
+    way = 1 if point < len(moving) and moving[point] else -1
+    alpha = cover.alpha[point] + way * _NUDGE * cover.steps[point - (way < 0)] * np.array([1, 2])
+    miss = np.abs((rows := sampler.at(alpha).values) - cover.values[point, column])
+    if not np.isfinite(miss).any(axis=1).all():
+        return seen
+    near = event(alpha, rows[[0, 1], np.nanargmin(miss, axis=1)])
+    bend = abs(g[point] - 2 * near[0] + near[1])
+    measured = _SIGMAS**2 * bend * rounding / rounding[point] * (np.abs(g) < faint)
+    if _SIGMAS**3 * bend < abs(g[point]):
+        return np.asarray(np.minimum(seen, measured))
+    return np.asarray(np.where(seen > 0, seen, measured))
+
+
+def _differences(t: Real, values: Array, order: int) -> Real:
+    """The moduli of the divided differences of one order, scaled to leave white noise as it is."""
+    nodes = sliding_window_view(t, order + 1)
+    nodes = (nodes - nodes[:, :1]) / (nodes[:, -1:] - nodes[:, :1])
+    with np.errstate(all="ignore"):
+        weights = 1 / (nodes[:, :, None] - nodes[:, None] + np.eye(order + 1)).prod(axis=2)
+        sums = (weights * sliding_window_view(values, order + 1)).sum(axis=1)
+        return np.nan_to_num(np.abs(sums) / np.linalg.norm(weights, axis=1))
+
+
+def _typical(sizes: Real, count: int) -> Real:
+    """The standard deviation round each of ``count`` points: two thirds of a normal lie within it."""
+    windows = sliding_window_view(np.pad(sizes, _WINDOW // 2, "symmetric"), _WINDOW)
+    local = np.partition(windows, 2 * _WINDOW // 3, axis=1)[:, 2 * _WINDOW // 3]
+    lack = count - len(sizes)
+    return np.asarray(np.pad(local, (lack // 2, lack - lack // 2), mode="edge"))
+
+
+def _white_noise(t: Real, values: Real) -> float:
+    """The standard deviation of noise on a smooth curve, or zero if the values do not show any.
+
+    Differences of rising order remove ever more of a smooth curve, and none of the noise (Moré and
+    Wild, "Estimating computational noise", 2011). Those of a kink are large in one place only.
+    """
+    if len(t) < _WINDOW:
+        return 0.0
+    low, middle, high = np.quantile(_differences(t, values, _ORDER), [0.25, 0.5, 0.75])
+    # For the modulus of a normal variable the quartiles are in the ratio 3.6, and the median 0.675.
+    even = low > high / 7
+    lasting = middle > np.median(_differences(t, values, _ORDER - 2)) / 1.5
+    return float(middle / 0.675) if even and lasting else 0.0

@@ -1,0 +1,158 @@
+"""The local maxima of each mode's growth rate, or of another real function, along a line."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from .._progress import working
+from .._solve import EPS
+from .._sorting import Sorting
+from .._types import Index, Real
+from .event import EventFunction
+from .line import Line
+from .profile import SCAN, Profile, Side, narrow
+from .records import Condition, Point
+
+_TOLERANCE = 1e-9  # of the steps nearby; a peak is flat, so noise allows less than for a threshold
+_ROUNDS = 14  # of solves, each of which narrows the step round a peak about threefold
+_PATIENCE = 2  # rounds that may fail to halve the error, before noise is taken to be the limit
+_POLE = 10  # a g that is so much higher than at both ends of its step, with no known error, is one
+
+
+class _Peak(NamedTuple):
+    step: int
+    column: int
+    share: float
+    point: Point
+    height: float
+
+
+def peaks(
+    sorting: Sorting, function: Condition | None = None, *, solve: bool = True
+) -> list[Point]:
+    """See `ModeMap.peaks`. Without ``solve``, a function is treated as its samples."""
+    event, spectrum = EventFunction(function, sorting.options.growth), sorting.surface.spectrum
+    if function is None and event.growth == "imag" and spectrum.hermitian:
+        return []
+    sampler = spectrum.sampler if solve else None
+    with working("Finding peaks"):
+        line = Line.of(sorting, event, sampler)
+        line.facts["open"][:-1] = Profile(line).eventful(np.abs(np.diff(line.g, axis=0)))
+        best = latest = _search(line)
+        stalls = [0] * len(best)
+        for _ in range(_ROUNDS if sampler else 0):
+            assert sampler
+            places = [
+                (peak.step, place)
+                for peak, known, stalled in zip(latest, best, stalls, strict=True)
+                if stalled < _PATIENCE
+                and (line.given.all() or known.point.error > line.tolerance(np.array([peak.step]), _TOLERANCE))
+                for place in _round(peak.share)
+            ]
+            if not places or (finer := line.with_solves(sampler, places)) is line:
+                break
+            line, before = finer, list(zip(best, stalls, strict=True))
+            latest, best, stalls = _search(line), [], []
+            for peak in latest:
+                old, stalled = next((pair for pair in before if _same(pair[0], peak)), (None, 0))
+                best.append(old if old and old.point.error < peak.point.error else peak)
+                stalls.append(stalled + 1 if old and old.point.error < 2 * peak.point.error else 0)
+    found = sorted(best, key=lambda peak: -peak.height)
+    return [peak.point for peak in found if peak.point.mode >= 0]
+
+
+def _round(share: float) -> list[float]:
+    """Two places that leave a peak in a third of its step."""
+    low = float(np.clip(share - 1 / 6, 0, 2 / 3))
+    return [place for place in (low, low + 1 / 3) if 0.1 < place < 0.9]
+
+
+def _same(old: _Peak, new: _Peak) -> bool:
+    apart = abs(old.point.alpha - new.point.alpha)
+    return old.point.mode == new.point.mode and apart <= old.point.error + new.point.error
+
+
+def _search(line: Line) -> list[_Peak]:
+    profile = Profile(line)
+    tops = list(_tops(profile))
+    if not tops:
+        return []
+    step, column, share = map(np.array, zip(*tops, strict=True))
+
+    # The slope changes sign beside the highest place: before it, after it, or in the next step.
+    rises = profile.slope(step, column, share[:, None])[0][:, 0] > 0
+    onward = np.minimum(step + 1, len(line.span) - 1)
+    passed = rises & (share == 1) & (onward > step) & line.followed[onward, column]
+    step, share = step + passed, np.where(passed, 0, share)
+    low = np.where(rises, share, np.maximum(share - SCAN[1], 0))
+    high = np.where(rises, np.minimum(share + SCAN[1], 1), share)
+
+    def fall(items: Index, shares: Real) -> tuple[Real, Real]:
+        slope, error = profile.slope(step[items], column[items], shares)
+        return -slope, error
+
+    least = np.maximum(line.tolerance(step, 1e-13) / np.abs(line.cover.steps[step]), 4 * EPS)
+    low, share = narrow(fall, low, high, least)
+    width = (share - low) * np.abs(line.cover.steps[step]) + line.tolerance(step, 0)
+    top, alpha = profile.at(step, column, share[:, None]), line.alpha_at(step, share)
+    found = []
+    for k, sides in enumerate(profile.sides(step, column, share)):
+        g, error, omega = (part[k, 0].item() for part in (top.g, top.error, top.omega))
+        ends = line.g[step[k] : step[k] + 2, column[k]]
+        if not error < abs(g) / _POLE and not g < _POLE * np.abs(ends).max():
+            continue
+        reach = max(_reach(profile, side, column[k], way) for side, way in zip(sides, (-1, 1), strict=True))
+        mode = int(line.modes[int(share[k] > 0.5), step[k] + (share[k] > 0.5), column[k]])
+        point = Point(alpha[k].item(), omega, mode, reach + float(width[k]))
+        found.append(_Peak(int(step[k]), int(column[k]), float(share[k]), point, g))
+    return found
+
+
+def _reach(profile: Profile, side: Side, column: int, way: int) -> float:
+    """The distance on one side at which g surely falls away, by its slope or by its values."""
+    reading, some = side.reading, np.flatnonzero(~side.at_point)
+    slope, error = profile.slope(side.step[some], np.full(len(some), column), side.share[some, None])
+    lower = reading.g + reading.error < np.fmax.accumulate(reading.g - reading.error)
+    lower[some] |= (way * slope < -error)[:, 0]
+    return float(side.distance[side.first(lower)])
+
+
+def _tops(profile: Profile) -> Iterator[tuple[int, int, float]]:
+    """Step, column and share of each highest place, from which g surely falls on both sides."""
+    line = profile.line
+    known = line.followed & np.isfinite(line.g[1:] + line.g[:-1])
+    steps, columns = np.nonzero(known & line.facts["open"][:-1])
+    inner = profile.at(steps, columns, np.tile(SCAN[1:-1], (len(steps), 1)))
+    for column in np.flatnonzero(known.any(axis=0)).tolist():
+        ends = np.flatnonzero(np.diff(known[:, column], prepend=False, append=False))
+        for first, last in zip(ends[::2], ends[1::2], strict=True):
+            points = np.arange(first, last + 1)
+            own = profile.at_points(points, np.full(len(points), column))
+            some = (columns == column) & (steps >= first) & (steps < last)
+            place = np.append(points, steps[some, None] + SCAN[1:-1])
+            order = np.argsort(place)
+            g = np.append(own.g, inner.g[some])[order]
+            error = np.append(own.error, np.fmax(inner.error, inner.level)[some])[order]
+            for before, after in _hills(g - error, g + error):
+                top = place[order][before + int(np.nanargmax(g[before : after + 1]))]
+                step = int(np.ceil(top)) - 1
+                yield step, column, float(top - step)
+
+
+def _hills(lower: Real, upper: Real) -> Iterator[tuple[int, int]]:
+    """The stretches that surely rise and then surely fall, between bounds on g at some places."""
+    if not np.fmax.reduce(lower) > np.fmin.reduce(upper):
+        return
+    foot, low, high = 0, np.inf, None
+    for k, (least, most) in enumerate(zip(lower.tolist(), upper.tolist(), strict=True)):
+        if high is None:
+            if least > low:
+                high = least
+            elif most <= low:
+                foot, low = k, most
+        elif most < high:
+            yield foot + 1, k - 1
+            foot, low, high = k, most, None
+        elif least > high:
+            high = least
