@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Any
 from . import examples
 from ._analyse.doubts import Doubt
 from ._analyse.records import Crossing, Cusp, Cut, DoubleRoot
-from ._answers import Pinch, Threshold, TrackPoint
+from ._answers import Pinch, Point, Threshold, TrackPoint
+from ._chart import Chart
+from ._charting import chart
 from ._errors import InputError, LimitError, NotAnalyticWarning, SourceError
 from ._grid import grid, interval
 from ._limits import Limits
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Chart",
     "Crossing",
     "Cusp",
     "Cut",
@@ -36,10 +39,12 @@ __all__ = [
     "ModeMap",
     "NotAnalyticWarning",
     "Pinch",
+    "Point",
     "SourceError",
     "Threshold",
     "Track",
     "TrackPoint",
+    "chart",
     "examples",
     "explore",
     "grid",

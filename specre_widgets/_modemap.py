@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from . import _answers
 from ._analyse.doubts import Doubt
 from ._analyse.records import Crossing, Cusp, Cut, DoubleRoot
-from ._answers import Pinch, Threshold
+from ._answers import Pinch, Point, Threshold
 from ._errors import InputError, format_number
 from ._options import Join, Rank, refuse_unknown
 from ._pictures import Pictures
@@ -181,8 +181,14 @@ class ModeMap(Pictures):
     def thresholds(self, function: Callable[[Any, Any], Any] | None = None) -> list[Threshold]:
         """Where a mode turns unstable or stable, or where another real function changes sign.
 
-        On a grid they are sought along the line through the start. A function source is solved a
-        few more times for each; samples are interpolated. A jump is no threshold.
+        On a grid they are sought along the line through the start. Samples are interpolated, as
+        by `at`. A function source is solved on both sides of each, until it is known to 1e-10 of a
+        step or as well as noise allows, and wherever the interpolation cannot rule one out.
+
+        A growth rate that passes through zero gives one threshold, and so does one that rises from
+        zero, as in undamped flutter. Each copy of a repeated mode has its own. There is none where
+        the growth rate only touches zero, is zero at an end of the path, or is rounding noise; nor
+        where it changes sign at a pole, a jump, a break, a cut, or a hop over an avoided crossing.
 
         Parameters
         ----------
@@ -194,8 +200,59 @@ class ModeMap(Pictures):
         -------
         list of Threshold
             In order of α.
+
+        Examples
+        --------
+        >>> result = sw.sort(lambda load: [[2, 1], [1 - load, 2]], np.linspace(0, 3, 8))
+        >>> result.thresholds()
+        [Threshold(alpha=1, omega=2, mode=0, rising=True)]
         """
         return _answers.thresholds(self._sorting, function)
+
+    def peaks(self, function: Callable[[Any, Any], Any] | None = None) -> list[Point]:
+        """The local maxima of each mode's growth rate, or of another real function.
+
+        They are sought where `thresholds` are, and a function source is solved a few more times
+        for each. An end of the path is no peak, nor is a pole, nor a bump within the noise.
+
+        Parameters
+        ----------
+        function : callable, optional
+            ``function(alpha, omega)`` of two numbers, returning a real one. For minima, negate it.
+
+        Returns
+        -------
+        list of Point
+            The highest first.
+
+        Examples
+        --------
+        >>> result = sw.sort(lambda k: [k + 1j * (k - k**3)], np.linspace(0, 1, 9))
+        >>> result.peaks()
+        [Point(alpha=0.57735, omega=0.57735+0.3849j, mode=0)]
+        """
+        return _answers.peaks(self._sorting, function)
+
+    def where(self, omega: complex) -> list[Point]:
+        """Every α at which a followed mode equals `omega`.
+
+        On a path these are the waves that propagate at that frequency: a damped mode never equals
+        a real `omega`, so use ``thresholds(lambda alpha, w: w.real - omega)`` for it. On a grid
+        they are the spatial modes, and -Im α is the growth rate of exp(iαx) towards larger x. A
+        function source is solved a few more times for each.
+
+        Returns
+        -------
+        list of Point
+            In order of Re α.
+
+        Examples
+        --------
+        >>> result = sw.sort(lambda k: [[k, 0.6], [0.6, -k]], np.linspace(-1, 1, 12))
+        >>> result.where(1)
+        [Point(alpha=-0.8, omega=1, mode=1), Point(alpha=0.8, omega=1, mode=1)]
+        """
+        return _answers.where(self._sorting, omega)
 
     def trace(
         self, record: Threshold | DoubleRoot | Cusp, /, **keyword: tuple[complex, complex]

@@ -76,7 +76,9 @@ class Line:
             return self
         keep = np.append(~again, True)
         to = np.where(cover.linked, np.arange(g.shape[1]), -1)[~again]
-        shorter = PathCover(cover.alpha[keep], cover.values[keep], to, cover.noise[keep], cover.exact)
+        shorter = PathCover(
+            cover.alpha[keep], cover.values[keep], to, cover.noise[keep], cover.exact
+        )
         return Line(shorter, self.facts[keep], self.span[~again], self.given[keep], self.event)
 
     @cached_property
@@ -93,7 +95,9 @@ class Line:
     @cached_property
     def followed(self) -> Mask:
         """``(steps, n)``: where a sheet belongs to a mode."""
-        return np.asarray(self.cover.linked & ((self.modes[0, :-1] >= 0) | (self.modes[1, 1:] >= 0)))
+        return np.asarray(
+            self.cover.linked & ((self.modes[0, :-1] >= 0) | (self.modes[1, 1:] >= 0))
+        )
 
     @cached_property
     def g(self) -> Real:
@@ -139,7 +143,9 @@ class Line:
         size = np.maximum(*(np.abs(self.cover.alpha[k]) for k in (step, step + 1)))
         return np.asarray(np.maximum(share * least, 4 * EPS * size))
 
-    def with_solves(self, sampler: Sampler, places: Iterable[tuple[int, float]], models: bool = True) -> "Line":
+    def with_solves(
+        self, sampler: Sampler, places: Iterable[tuple[int, float]], models: bool = True
+    ) -> "Line":
         """With new points at these shares of steps; the same line if none can be added.
 
         Their values are told apart by the ``models``, or else by straight lines.
@@ -185,8 +191,10 @@ class Line:
         facts = np.take_along_axis(facts, finer.slots, axis=1)
         return Line(finer, facts, span, ~old, self.event)
 
-    def _slots(self, step: Index, share: Real, rows: Complex, models: bool) -> tuple[Index, Mask, Mask]:
-        """Which new value each sheet has, and whether it is linked to the point before and after."""
+    def _slots(
+        self, step: Index, share: Real, rows: Complex, models: bool
+    ) -> tuple[Index, Mask, Mask]:
+        """Which new value each sheet has, and whether it is linked backwards and onwards."""
         cover = self.cover
         here, there = cover.values[step], cover.values[step + 1]
         guides = np.where(cover.linked[step], here + share[:, None] * (there - here), np.nan)
@@ -195,7 +203,10 @@ class Line:
         if models:
             place, column = np.nonzero(self.followed[step])
             other = cover.neighbour(step[place], column)
-            place, column = np.append(place, place[other >= 0]), np.append(column, other[other >= 0])
+            place, column = (
+                np.append(place, place[other >= 0]),
+                np.append(column, other[other >= 0]),
+            )
             values, errors = cover.evaluate(step[place], column, self.alpha_at(step, share)[place])
             guides[place, column] = np.where(np.isfinite(values), values, guides[place, column])
             doubt[place, column] = np.fmin(errors, doubt[place, column])
@@ -205,14 +216,13 @@ class Line:
 
         for way, attached in ((1, before), (-1, after)):  # modes that end within the step
             end = step + (way < 0)
-            loose = ~cover.linked[step] & (slots < 0) & (self.modes[int(way < 0), end] >= 0)
-            for place, column in np.argwhere(loose).tolist():
-                alpha = self.alpha_at(step[[place]], share[[place]])[0]
-                guess, gap = self.beyond(end[place], column, way, alpha)
-                miss = np.fmin(np.abs(rows[place] - guess), np.inf)
-                miss[slots[place][slots[place] >= 0]] = np.inf
+            ending = ~cover.linked[step] & (slots < 0) & (self.modes[int(way < 0), end] >= 0)
+            for row, own in np.argwhere(ending).tolist():
+                guess, gap = self.beyond(end[row], own, way, self.alpha_at(step, share)[row])
+                miss = np.fmin(np.abs(rows[row] - guess), np.inf)
+                miss[slots[row][slots[row] >= 0]] = np.inf
                 if miss.min(initial=np.inf) < gap / _APART:
-                    slots[place, column], attached[place, column] = miss.argmin(), True
+                    slots[row, own], attached[row, own] = miss.argmin(), True
         return slots, before, after
 
     def beyond(self, end: int, column: int, way: int, alpha: complex) -> tuple[complex, float]:

@@ -46,7 +46,7 @@ def noise_level(
     alpha_error: Real,
     sampler: Sampler | None,
 ) -> Level:
-    """For the columns in which ``g`` is known. With a ``sampler``, a faint g is tested by solves."""
+    """For the columns in which ``g`` is known. A ``sampler`` measures the noise."""
     level = Level(*np.zeros((5, *g.shape)))
     moduli = np.abs(cover.values)
     largest = _not_below_both_neighbours(np.fmax.reduce(moduli, axis=1))
@@ -113,7 +113,9 @@ def _trials(cover: PathCover, sampler: Sampler) -> list[tuple[int, Complex]]:
 def _excess(trials: list[tuple[int, Complex]], omega: Complex, norm: Real) -> float:
     """How many times the usual rounding a function's noise in one mode may be."""
     with np.errstate(all="ignore"):
-        moves = [np.fmin.reduce(np.abs(row - omega[k]), initial=np.inf) / norm[k] for k, row in trials]
+        moves = [
+            np.fmin.reduce(np.abs(row - omega[k]), initial=np.inf) / norm[k] for k, row in trials
+        ]
     known = [move for move in moves if np.isfinite(move)]
     return max(_SIGMAS**2 * float(np.median(known)) / _ROUNDING, 1) if known else 1
 
@@ -194,11 +196,11 @@ def _differences(t: Real, values: Array, order: int) -> Real:
     with np.errstate(all="ignore"):
         weights = 1 / (nodes[:, :, None] - nodes[:, None] + np.eye(order + 1)).prod(axis=2)
         sums = (weights * sliding_window_view(values, order + 1)).sum(axis=1)
-        return np.nan_to_num(np.abs(sums) / np.linalg.norm(weights, axis=1))
+        return np.asarray(np.nan_to_num(np.abs(sums) / np.linalg.norm(weights, axis=1)))
 
 
 def _typical(sizes: Real, count: int) -> Real:
-    """The standard deviation round each of ``count`` points: two thirds of a normal lie within it."""
+    """The standard deviation round each of ``count`` points: it holds two thirds of them."""
     windows = sliding_window_view(np.pad(sizes, _WINDOW // 2, "symmetric"), _WINDOW)
     local = np.partition(windows, 2 * _WINDOW // 3, axis=1)[:, 2 * _WINDOW // 3]
     lack = count - len(sizes)

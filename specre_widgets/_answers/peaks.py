@@ -16,8 +16,7 @@ from .records import Condition, Point
 
 _TOLERANCE = 1e-9  # of the steps nearby; a peak is flat, so noise allows less than for a threshold
 _ROUNDS = 14  # of solves, each of which narrows the step round a peak about threefold
-_PATIENCE = 2  # rounds that may fail to halve the error, before noise is taken to be the limit
-_POLE = 10  # a g that is so much higher than at both ends of its step, with no known error, is one
+_PATIENCE = 3  # rounds that may fail to halve the error, before noise is taken to be the limit
 
 
 class _Peak(NamedTuple):
@@ -44,11 +43,10 @@ def peaks(
         for _ in range(_ROUNDS if sampler else 0):
             assert sampler
             places = [
-                (peak.step, place)
+                place
                 for peak, known, stalled in zip(latest, best, stalls, strict=True)
-                if stalled < _PATIENCE
-                and (line.given.all() or known.point.error > line.tolerance(np.array([peak.step]), _TOLERANCE))
-                for place in _round(peak.share)
+                if stalled < _PATIENCE and (line.given.all() or not _is_sharp(line, peak, known))
+                for place in _round(line, peak)
             ]
             if not places or (finer := line.with_solves(sampler, places)) is line:
                 break
@@ -62,10 +60,16 @@ def peaks(
     return [peak.point for peak in found if peak.point.mode >= 0]
 
 
-def _round(share: float) -> list[float]:
-    """Two places that leave a peak in a third of its step."""
-    low = float(np.clip(share - 1 / 6, 0, 2 / 3))
-    return [place for place in (low, low + 1 / 3) if 0.1 < place < 0.9]
+def _is_sharp(line: Line, peak: _Peak, known: _Peak) -> bool:
+    return bool(known.point.error <= line.tolerance(np.array([peak.step]), _TOLERANCE)[0])
+
+
+def _round(line: Line, peak: _Peak) -> Iterator[tuple[int, float]]:
+    """A place on each side of a peak, a sixth of a step away."""
+    for place in (peak.share - 1 / 6, peak.share + 1 / 6):
+        step, share = peak.step + int(np.floor(place)), place % 1
+        if 0 <= step < len(line.span) and line.followed[step, peak.column]:
+            yield step, float(np.clip(share, 0.1, 0.9))
 
 
 def _same(old: _Peak, new: _Peak) -> bool:
@@ -93,29 +97,44 @@ def _search(line: Line) -> list[_Peak]:
         return -slope, error
 
     least = np.maximum(line.tolerance(step, 1e-13) / np.abs(line.cover.steps[step]), 4 * EPS)
-    low, share = narrow(fall, low, high, least)
-    width = (share - low) * np.abs(line.cover.steps[step]) + line.tolerance(step, 0)
+    low, level = narrow(fall, low, high, least)
+    width = (level - low) * np.abs(line.cover.steps[step]) + line.tolerance(step, 0)
+    both = profile.at(step, column, np.column_stack([share, level]))
+    share = np.where(
+        both.g[:, 1] + both.level[:, 1] + both.error.min(axis=1) < both.g[:, 0], share, level
+    )
     top, alpha = profile.at(step, column, share[:, None]), line.alpha_at(step, share)
     found = []
     for k, sides in enumerate(profile.sides(step, column, share)):
-        g, error, omega = (part[k, 0].item() for part in (top.g, top.error, top.omega))
-        ends = line.g[step[k] : step[k] + 2, column[k]]
-        if not error < abs(g) / _POLE and not g < _POLE * np.abs(ends).max():
+        reach = _reach(profile, sides, column[k], top.g[k, 0] + top.error[k, 0])
+        if reach is None:
             continue
-        reach = max(_reach(profile, side, column[k], way) for side, way in zip(sides, (-1, 1), strict=True))
+        g, omega = top.g[k, 0].item(), top.omega[k, 0].item()
         mode = int(line.modes[int(share[k] > 0.5), step[k] + (share[k] > 0.5), column[k]])
         point = Point(alpha[k].item(), omega, mode, reach + float(width[k]))
         found.append(_Peak(int(step[k]), int(column[k]), float(share[k]), point, g))
     return found
 
 
-def _reach(profile: Profile, side: Side, column: int, way: int) -> float:
-    """The distance on one side at which g surely falls away, by its slope or by its values."""
-    reading, some = side.reading, np.flatnonzero(~side.at_point)
-    slope, error = profile.slope(side.step[some], np.full(len(some), column), side.share[some, None])
-    lower = reading.g + reading.error < np.fmax.accumulate(reading.g - reading.error)
-    lower[some] |= (way * slope < -error)[:, 0]
-    return float(side.distance[side.first(lower)])
+def _reach(profile: Profile, sides: tuple[Side, Side], column: int, top: float) -> float | None:
+    """The distance within which g surely falls away on both sides of a place.
+
+    None if it first rises surely above ``top``, as it does towards a pole.
+    """
+    by_value, by_slope = [], []
+    for side, way in zip(sides, (-1, 1), strict=True):
+        g, error, some = side.reading.g, side.reading.error, np.flatnonzero(~side.at_point)
+        lower = side.first(g + error < np.fmax.accumulate(g - error))
+        if (g - error > top + side.reading.level)[:lower].any():
+            return None
+        slope = profile.slope(side.step[some], np.full(len(some), column), side.share[some, None])
+        falling = np.zeros(len(g), bool)
+        falling[some] = (way * slope[0] < -slope[1])[:, 0]
+        by_value.append(side.distance[lower])
+        by_slope.append(side.distance[side.first(falling)] if falling.any() else np.inf)
+    # At a kink the slope never passes zero, and a model does not know where it changes.
+    kinked = max(by_slope) <= max(side.distance[~side.at_point][:1].sum() for side in sides)
+    return float(max(by_value) if kinked else np.minimum(by_value, by_slope).max())
 
 
 def _tops(profile: Profile) -> Iterator[tuple[int, int, float]]:

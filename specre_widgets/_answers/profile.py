@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,7 +25,7 @@ _PAIR_BEND = 0.6  # likewise for the squared gap of two modes, which is close to
 
 
 class Reading(NamedTuple):
-    """g at some places. It is *positive* above its level, *negative* below minus it, else neutral."""
+    """g at some places: *positive* above its level, *negative* below minus it, else neutral."""
 
     g: Real
     error: Real
@@ -36,8 +36,8 @@ class Reading(NamedTuple):
     """Whether the two may meet, for all that the model knows."""
     omega: Complex
 
-    def take(self, which: object) -> "Reading":
-        return Reading._make(part[which] for part in self)  # type: ignore[index]
+    def take(self, which: Any) -> "Reading":
+        return Reading._make(part[which] for part in self)
 
     @property
     def neutral(self) -> Mask:
@@ -65,7 +65,7 @@ class Profile:
 
     @cached_property
     def _series(self) -> PathCover:
-        """Models of g itself. They are better where it has more digits than omega, or is smoother."""
+        """Models of g itself. They are better where it is smoother than omega, or finer."""
         g, columns = self.line.g, np.arange(self.line.g.shape[1])
         to = np.where(self.cover.linked & np.isfinite(g[1:] + g[:-1]), columns, -1)
         noise = np.fmax(self.line.facts["digit"], EPS * np.abs(self.cover.values) * self.gain)
@@ -176,9 +176,11 @@ class Profile:
         reading = self.at_points(steps + shares.astype(np.intp), columns)
         between = self.at(steps[~at_point], columns[~at_point], shares[~at_point, None])
         for whole, part in zip(reading, between, strict=True):
-            whole[~at_point] = part[:, 0]  # type: ignore[index]
+            whole[~at_point] = part[:, 0]
         parts = map(slice, np.cumsum([0, *counts]), np.cumsum(counts))
-        found = [Side(distance[k], steps[k], shares[k], at_point[k], reading.take(k)) for k in parts]
+        found = [
+            Side(distance[k], steps[k], shares[k], at_point[k], reading.take(k)) for k in parts
+        ]
         return list(zip(found[::2], found[1::2], strict=True))
 
     def at_points(self, point: Index, column: Index) -> Reading:
@@ -205,7 +207,12 @@ class Profile:
         distance = np.append(rungs, ends)
         order = np.argsort(distance, kind="stable")
         shares = np.append(1 - left if way > 0 else left, np.full(len(ends), float(way > 0)))
-        return distance[order], np.append(steps[within], steps)[order], shares[order], order >= len(rungs)
+        return (
+            distance[order],
+            np.append(steps[within], steps)[order],
+            shares[order],
+            order >= len(rungs),
+        )
 
 
 def narrow(

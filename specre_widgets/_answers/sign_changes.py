@@ -17,7 +17,9 @@ from .profile import SCAN, Profile, Reading, Side, narrow
 FINE = 1e-5
 """Of a step of the sort: if solves so close together leave g uncertain, noise is the cause."""
 _CLEAR = 16  # g leaves the noise no more slowly than a fourth power, so twice as far it is this
-_SUSPECT = 0.5  # of the model's error, which is generous: where g may have the other sign
+# Times the model's error: how near g may come to the other sign before that place is solved. The
+# error is generous, unless it is more than g changes by in the step.
+_SUSPECT = 0.3, 1.5
 _JUMP_WITHIN = 1e-3  # of a step: a g that is no larger this far off does not come from zero
 _STEADY = 4  # samples jump if g is this many of its neighbouring changes from zero on both sides
 
@@ -67,7 +69,8 @@ def search(line: Line) -> tuple[list[Change], list[tuple[int, float]]]:
         sure[(share == 0) | (share == 1)] = False
         sure[:, [0, -1]], above[:, 0], above[:, -1] = True, *ends
         # The model passes through the points, so its error fades towards them.
-        slack = _SUSPECT * reading.error * np.minimum(4 * share * (1 - share), 1)
+        unresolved = reading.error > np.abs(reading.g[:, :1] - reading.g[:, -1:])
+        slack = np.take(_SUSPECT, unresolved) * reading.error * 4 * share * (1 - share)
         side = np.where(ends[0], -1, 1)[:, None]
         bar = reading.level * np.where(ends[0], 1, _CLEAR)[:, None]
         risk = np.where(neutral & ~ends[0][:, None], 0, side * (reading.g - bar) + slack)
@@ -113,9 +116,13 @@ def _scan(
         nearness = np.where(reading.neutral, -reading.gap, reading.g)
         return np.where(first[same[items], None], -reading.g, nearness)
 
-    share[same, -1] = profile.highest(step[same], column[same], score, reading.take(np.s_[same, :-1]))
-    for whole, part in zip(reading, profile.at(step[same], column[same], share[same, -1:]), strict=True):
-        whole[same, -1:] = part  # type: ignore[index]
+    share[same, -1] = profile.highest(
+        step[same], column[same], score, reading.take(np.s_[same, :-1])
+    )
+    for whole, part in zip(
+        reading, profile.at(step[same], column[same], share[same, -1:]), strict=True
+    ):
+        whole[same, -1:] = part
     order = np.arange(len(step))[:, None], np.argsort(share, axis=1, kind="stable")
     return share[order], reading.take(order)
 
@@ -139,9 +146,11 @@ def _locate(profile: Profile, step: Index, column: Index, low: Real, high: Real)
                 inner = outside.share[j - 1] if j else change.share
                 again.append((k, outside.step[j], outside.share[j], inner))
     if again:
-        k, other, low, high = map(np.array, zip(*again, strict=True))
-        second = _narrowed(profile, other, column[k], low, high, rising[k], ~through[k])[0]
-        for item, change in zip(k.tolist(), second, strict=True):
+        items, other, low, high = map(np.array, zip(*again, strict=True))
+        second = _narrowed(
+            profile, other, column[items], low, high, rising[items], ~through[items]
+        )[0]
+        for item, change in zip(items.tolist(), second, strict=True):
             found[item] = replace(change, jump=found[item].jump)
     return found
 
@@ -185,7 +194,7 @@ def _narrowed(
         reach = max(blur, min(error, line.span[step[k]] / _CLEAR))
         at_end = bool(outside.reading.neutral[-1] and outside.distance[-1] <= reach)
         place = int(step[k]), int(column[k]), float(share[k]), alpha[k].item(), complex(omega[k])
-        facts = bool(rising[k]), error + width[k], blur, bool(through[k]), jump, at_end
+        facts = bool(rising[k]), float(error + width[k]), blur, bool(through[k]), jump, at_end
         found.append(Change(*place, *facts))
         sides.append((outside, inside))
     return found, sides
@@ -212,7 +221,9 @@ def _error(outside: Side, inside: Side, through: bool, digit: float) -> tuple[fl
         return float(max(positive, negative)), float(blur)
     # By symmetry a neutral mode stays neutral, whatever the model's error, until it meets another.
     flat = down.neutral[outside.first(outside.distance >= 2 * blur)]
-    sure = (down.g + down.error <= down.level) | (down.neutral & (outside.at_point | flat & ~down.close))
+    sure = (down.g + down.error <= down.level) | (
+        down.neutral & (outside.at_point | flat & ~down.close)
+    )
     return float(max(positive, outside.distance[outside.first(sure)], blur)), float(blur)
 
 

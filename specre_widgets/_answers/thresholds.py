@@ -74,7 +74,11 @@ def sign_changes(
         finer = line.with_solves(sampler, places)
         if finer is line:
             alpha = line.alpha_at(*map(np.array, zip(*places, strict=True)))
-            faults = [fault for a in alpha[~np.isin(alpha, line.cover.alpha)] if (fault := sampler.fault(a))]
+            faults = [
+                fault
+                for a in alpha[~np.isin(alpha, line.cover.alpha)]
+                if (fault := sampler.fault(a))
+            ]
             break
         rough = [change for change in changes if _is_rough(line, change)]
         line = _closed_in(finer, sampler, line, rough) if rough else finer
@@ -89,7 +93,7 @@ def sign_changes(
 
 
 def _next_solves(line: Line, change: Change) -> list[tuple[int, float]]:
-    """Both sides of a change that the model has pinned down; else one place that splits the step."""
+    """Both sides of a change that the model has pinned down; else a place between the ends."""
     step, share = change.step, change.share
     width = abs(line.cover.steps[step])
     tolerance, fine, narrow = (
@@ -112,7 +116,9 @@ def _next_solves(line: Line, change: Change) -> list[tuple[int, float]]:
 def _is_rough(line: Line, change: Change) -> bool:
     """Whether no model fits even a small part of the step, as at a kink, a jump or a lone root."""
     width = abs(line.cover.steps[change.step])
-    return bool(change.blur < _SPLIT * width <= change.error and width <= _SPLIT * line.span[change.step])
+    return bool(
+        change.blur < _SPLIT * width <= change.error and width <= _SPLIT * line.span[change.step]
+    )
 
 
 def _closed_in(line: Line, sampler: Sampler, before: Line, rough: list[Change]) -> Line:
@@ -124,7 +130,10 @@ def _closed_in(line: Line, sampler: Sampler, before: Line, rough: list[Change]) 
         share = ((alpha[step, None] + alpha[step + 1, None]) / 2 - ends[:, 0]) / np.diff(ends)[:, 0]
         due = (np.abs(share - 0.5) < 0.5).any(axis=1)
         due &= np.abs(line.cover.steps[step]) > line.tolerance(step, _TOLERANCE)
-        places = [(k, _from_positive_side(line, k, c)) for k, c in zip(step[due], column[due], strict=True)]
+        places = [
+            (k, _from_positive_side(line, k, c))
+            for k, c in zip(step[due], column[due], strict=True)
+        ]
         if not places or (finer := line.with_solves(sampler, places, models=False)) is line:
             break
         line = finer
@@ -138,7 +147,11 @@ def _from_positive_side(line: Line, step: int, column: int) -> float:
     """
     rising = line.g[step + 1, column] > line.g[step, column]
     points = step + 1 + np.arange(3) if rising else step - np.arange(3)
-    if points.min() < 0 or points.max() >= len(line.g) or not (np.diff(line.g[points, column]) > 0).all():
+    if (
+        points.min() < 0
+        or points.max() >= len(line.g)
+        or not (np.diff(line.g[points, column]) > 0).all()
+    ):
         return 0.5
     g = line.g[points, column]
     shares = ((line.cover.alpha[points] - line.cover.alpha[step]) / line.cover.steps[step]).real
@@ -165,7 +178,7 @@ def _beyond_ends(line: Line) -> Iterator[tuple[int, float]]:
 
 
 def _sharpest(change: Change, first: list[Change]) -> Change:
-    """Solves beside a defective crossing are noisy, and the sort's own points may then know more."""
+    """Solves beside a defective crossing are noisy, so the sort's own points may know more."""
     for other in first:
         agrees = other.rising == change.rising and abs(other.alpha - change.alpha) <= change.error
         if agrees and other.column == change.column and other.error < change.error:
@@ -177,7 +190,7 @@ def mode_of(sorting: Sorting, line: Line, change: Change) -> int:
     """The mode that is on the sheet of a change; -1 if none is followed there.
 
     Where the labels change sheets within the step, it is the mode at the sort's point on the
-    positive side, if g stays positive as far as that. Otherwise it is the one with the nearer value.
+    positive side, if g stays positive as far as that; and else the nearer one.
     """
     step, column, later = change.step, change.column, change.rising
     modes = int(line.modes[0, step, column]), int(line.modes[1, step + 1, column])

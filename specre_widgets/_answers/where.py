@@ -38,11 +38,13 @@ def where(sorting: Sorting, omega: complex) -> list[Point]:
         omega = omega.item()
     if not isinstance(omega, numbers.Complex) or not cmath.isfinite(omega):
         raise InputError(
-            f"where() takes one finite value of omega, not {omega!r}. For several, call it for each."
+            f"where() takes one finite value of omega, not {omega!r}. Call it once for each."
         )
     search = _on_path if sorting.atlas.sheets.is_path else _on_grid
     with working("Finding where"):
-        found = [point for value in _copies(sorting, complex(omega)) for point in search(sorting, value)]
+        found = [
+            point for value in _copies(sorting, complex(omega)) for point in search(sorting, value)
+        ]
     return in_order(_once(found))
 
 
@@ -86,8 +88,9 @@ def _reaches(line: Line, change: Change, omega: complex) -> bool:
     """Whether the sheet may equal omega, within the error of a change."""
     reach = min(change.error / abs(line.cover.steps[change.step]), 1)
     shares = change.share + reach * np.array([[0, -1, 1]])
-    there = Profile(line).at(np.array([change.step]), np.array([change.column]), shares)
-    known = line.cover.evaluate(*map(np.array, ([change.step], [change.column], [change.alpha])))
+    step, column = np.array([change.step]), np.array([change.column])
+    there = Profile(line).at(step, column, shares)
+    known = line.cover.evaluate(step, column, np.array([change.alpha]))
     moves = np.abs(there.omega - change.omega).max() + known.errors[0] + there.level[0, 0]
     return bool(abs(change.omega - omega) <= _SAFETY * moves)
 
@@ -106,7 +109,7 @@ def _at_points(sorting: Sorting, omega: complex) -> Iterator[Point]:
 
 
 def _on_grid(sorting: Sorting, omega: complex) -> Iterator[Point]:
-    """The zeros in alpha of each nearby model's P(alpha, omega), which is smooth at branch points."""
+    """The zeros in alpha of each nearby P(alpha, omega), which is smooth at branch points too."""
     atlas, sampler = sorting.atlas, sorting.surface.spectrum.sampler
     grid = atlas.sheets.grid
     sizes = _cell_sizes(grid.alpha).ravel()
@@ -122,7 +125,10 @@ def _on_grid(sorting: Sorting, omega: complex) -> Iterator[Point]:
             # Beyond a cut, or on another sheet of the cluster, the value is another mode's.
             (values, errors), own = atlas.evaluate(alpha), model.at(alpha)
             sheets = np.abs(own.values - omega), np.abs(own.values - values[mode])
-            if sheets[1][sheets[0].argmin()] <= sheets[1].min() + own.errors.max() and sheets[1].min() <= errors[mode] + own.errors.max():
+            if (
+                sheets[1][sheets[0].argmin()] <= sheets[1].min() + own.errors.max()
+                and sheets[1].min() <= errors[mode] + own.errors.max()
+            ):
                 found = Point(alpha, omega, mode, _error(model, omega, alpha, sizes[point]))
                 yield _solved(found, model, sampler, sizes[point]) if sampler else found
 

@@ -65,8 +65,7 @@ class Sheets:
         return links.to[row, column].astype(np.intp), links.reason[row, column]
 
     def alpha_error(self, line: Index) -> Real:
-        given = self.spectrum.probe is None and self.spectrum.stack is None
-        return alpha_rounding(self.alpha.ravel()[line]) * given
+        return alpha_rounding(self.alpha.ravel()[line]) * (self.spectrum.origin == "samples")
 
     def line(self, line: Index) -> PathCover:
         """The models along a row or a column. A path is one such line."""
@@ -116,8 +115,9 @@ class Sheets:
     def path_doubt(self) -> Real:
         """For each step and column of a path, how far off the other outcome of a doubt may be."""
         path = self.path
-        doubted = _is_open(self.path_reasons) & path.linked
-        return rival_distance(path.values[:-1], path.values[1:], doubted)
+        doubted = _is_open(self.path_reasons)
+        ending = ~path.linked & (doubted & path.linked).any(axis=1, keepdims=True)
+        return rival_distance(path.values[:-1], path.values[1:], doubted | ending) * doubted
 
     @cached_property
     def grid_doubt(self) -> Real:

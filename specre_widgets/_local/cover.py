@@ -140,19 +140,19 @@ def rival_distance(here: Complex, there: Complex, doubted: Mask) -> Real:
     """For each doubtful link of some edges ``(edges, n)``, how far off the other outcome may be.
 
     Its rivals are the doubtful links that come within reach of it, or else the nearest one. A link
-    that is in doubt all by itself may have left the mode anywhere along its way.
+    that is in doubt all by itself is a kink, which its model's error allows for.
     """
     distance = np.zeros(here.shape)
-    edge, own = np.nonzero(doubted)
+    edge, own = np.nonzero(doubted & ~np.isnan(here + there))
     for part in blocks(len(edge), here.shape[1]):
         at = edge[part], own[part]
         first, last = here[at[0]] - here[at][:, None], there[at[0]] - there[at][:, None]
+        first, last = np.where(np.isnan(first), last, first), np.where(np.isnan(last), first, last)
         others = doubted[at[0]] & (np.arange(here.shape[1]) != at[1][:, None])
         approach = np.where(others, closest_approach(first, last)[1], np.nan)
         nearest = np.fmin.reduce(approach, axis=1, keepdims=True)
         rivals = (approach <= np.abs(last - first)) | (approach == nearest)
-        widest = np.maximum(np.abs(first), np.abs(last)).max(axis=1, where=rivals, initial=0)
-        distance[at] = np.maximum(widest, np.abs(there[at] - here[at]))
+        distance[at] = np.maximum(np.abs(first), np.abs(last)).max(axis=1, where=rivals, initial=0)
     return distance
 
 

@@ -15,7 +15,7 @@ def last_digits(spectrum: Spectrum) -> Complex:
     A straight line is as straight after rounding, so samples that look exact count as rounded.
     """
     values = spectrum.values
-    if spectrum.probe is not None or spectrum.stack is not None:
+    if spectrum.origin != "samples":
         return np.zeros(values.shape, complex)
     parts = values.real, values.imag
     real, imag = map(_units, parts)

@@ -91,7 +91,9 @@ def judge(function, truth, points, decimals):
     calls, alpha = [], np.linspace(-1, 1, points)
     result = sw.sort(lambda x: calls.append(x) or function(x), alpha)
     if decimals:
-        result = sw.sort(result.spectrum.round(decimals) if decimals < 16 else result.spectrum, alpha)
+        result = sw.sort(
+            result.spectrum.round(decimals) if decimals < 16 else result.spectrum, alpha
+        )
     before, began = len(calls), time.process_time()
     found = result.thresholds()
     seconds = time.process_time() - began
