@@ -153,7 +153,7 @@ class Corrector:
         else:
             raise Stuck(NO_STEP)
         # After the last move, a share of it may be left in any coordinate.
-        left = size * (min(size / last, 1) if np.isfinite(last) else 1)
+        left = size * min(size / last, 1) if np.isfinite(last) else size
         if slow and not is_noise:  # the moves are far shorter than the way to a double solution
             left = SAFETY * size
         error = 2 * (np.abs(move) + left + gain @ equations.bias) + floor

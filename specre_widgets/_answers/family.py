@@ -1,7 +1,7 @@
 """The eigenvalues as a function of alpha and of one more real coordinate, p."""
 
-from dataclasses import dataclass
-from typing import Any, Protocol
+from dataclasses import dataclass, field
+from typing import Protocol
 
 import numpy as np
 
@@ -48,6 +48,8 @@ class SourceFamily:
     span: Segment = REAL_AXIS
     target: complex | None = None
     error: float = 0.0
+    _at_hand: dict[tuple[complex, float], Complex] = field(default_factory=dict, init=False)
+    """The solves since the last focus, each of which is looked at several times."""
 
     @classmethod
     def of(cls, spectrum: Spectrum) -> "SourceFamily":
@@ -56,12 +58,19 @@ class SourceFamily:
         return cls(spectrum.sampler, whole)
 
     def focus(self, alpha: complex, omega: complex, gap: float) -> None:
+        self._at_hand.clear()
         # The sampler remembers solves by their target, so that stays while it can.
         if self.target is None or abs(omega + _OFF * gap - self.target) > _OFF * gap / 2:
             self.target = complex(omega + _OFF * gap)
 
     def __call__(self, alpha: complex, p: float) -> Complex:
-        sampler = self.sampler.varied(self.keywords(p), self.target)
+        if (alpha, p) not in self._at_hand:
+            self._at_hand[alpha, p] = self._solve(alpha, p)
+        return self._at_hand[alpha, p]
+
+    def _solve(self, alpha: complex, p: float) -> Complex:
+        keywords = {self.keyword: self.span(p)} if self.keyword else {}
+        sampler = self.sampler.varied(keywords, self.target)
         samples = sampler.at([alpha])
         if samples.failed[0]:
             raise Stuck(str(fault := sampler.fault(alpha))) from fault
@@ -70,9 +79,6 @@ class SourceFamily:
         if errors.any():
             self.error = errors[np.abs(values - (self.target or 0)).argmin()]
         return values
-
-    def keywords(self, p: float) -> dict[str, Any]:
-        return {self.keyword: self.span(p)} if self.keyword else {}
 
 
 @dataclass

@@ -12,6 +12,7 @@ import numpy as np
 from .._analyse.records import brief
 from .._labels import Labels
 from .._progress import Task
+from .._solve import EPS
 from .._types import Real
 from .continuation import AT_END, Walk
 from .corrector import SAME, Corrector, Node, Step, unit
@@ -223,7 +224,11 @@ class Half:
             apart = np.abs((special.x - [points[-1].x, last.x]) / step.scale).max(axis=1).min()
             if 0 < special.u < last.u and apart > SAME:
                 points.append(special)
-                marks.append(self._mark("", corrector, special.x, special.error))
+                # At a turn, the rounding of p moves alpha by its square root.
+                error = (
+                    special.error + (special.kind == "turn") * np.sqrt(SAFETY * EPS) * step.scale
+                )
+                marks.append(self._mark("", corrector, special.x, error))
         self.marks += [*marks, self._mark("", corrector, last.x, last.error)]
         self._arcs += [(copy.copy(corrector), step, a.u, b.u) for a, b in pairwise([*points, last])]
         self.length += step.length

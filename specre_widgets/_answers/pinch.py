@@ -19,7 +19,7 @@ from .corrector import SAME, Corrector, Node
 from .equations import Equations
 from .family import Family, SampledFamily, SourceFamily, Stuck, is_analytic, nearest_first
 from .records import Pinch, TrackPoint
-from .segment import Segment
+from .segment import UNBOUNDED, Segment
 from .start import Scales, Start, foreign, is_listed
 from .temporal import Ceiling, SourceCeiling, ceiling_of_samples
 
@@ -113,7 +113,7 @@ class _Test:
 
     def of_source(self, sorting: Sorting, family: SourceFamily) -> tuple[bool, str]:
         alpha, omega, scales = self.cusp.alpha, self.cusp.omega, self.scales
-        self.copies = Start(family, alpha, omega, 0, self.cusp.error, scales).copies()
+        self.copies = Start(family, alpha, omega, 0, self.cusp.error, scales, UNBOUNDED).copies()
         if family.sampler.real and not is_analytic(family, alpha, omega, 0, scales.alpha):
             raise Stuck("The branches leave the real axis, and the source is not analytic off it.")
         temporal = SourceCeiling(replace(family, target=None), self._rates)

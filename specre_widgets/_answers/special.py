@@ -120,7 +120,7 @@ def _meeting(corrector: Corrector, step: Step, first: complex, last: complex) ->
             rows = [np.append(node.neighbours, np.inf) for node in near.nodes]
             offsets = np.array([r[abs(r - g).argmin()] for r, g in zip(rows, guesses, strict=True)])
             found = near.zero("meeting", offsets, near.noise[-2])
-            allowed = _SMOOTH * abs(last - first) + SAFETY * near.noise[-2]
+            allowed = _SMOOTH * abs(last - first) + len(_NODES) * near.noise[-2]
             if found and np.abs(near.at(found, offsets)).max() < allowed:
                 return found
     raise Stuck(_OTHER_MODE)
@@ -149,7 +149,7 @@ def _fork(corrector: Corrector, step: Step, ratio: complex) -> Special:
             near = Interpolant(corrector, step, share.real)
             ratios = np.array([_jacobian_ratio(step, node).real for node in near.nodes])
             found = near.zero("fork", ratios, np.sqrt(corrector.relative_noise) + SAME)
-            allowed = _SMOOTH * step.length * step.scale + SAFETY * near.noise
+            allowed = _SMOOTH * step.length * step.scale + len(_NODES) * near.noise
             if (
                 found
                 and ratios[0] > 0 > ratios[-1]

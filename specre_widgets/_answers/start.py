@@ -12,14 +12,14 @@ from .._analyse.records import Cusp, DoubleRoot
 from .._errors import InputError, SourceError
 from .._solve import EPS
 from .._sorting import Sorting
-from .._types import Real
+from .._types import Complex, Real
 from .continuation import AT_END, LEAST_SCALE
 from .corrector import SAME, Corrector, Node, Step, unit
 from .equations import OMEGA, SAFETY, Equations, Meeting, Saddle
 from .event import EventFunction
 from .family import Lost, SourceFamily, Stuck, is_analytic, nearest_first
 from .records import Threshold
-from .segment import UNBOUNDED, Segment
+from .segment import Segment
 
 Record: TypeAlias = Threshold | DoubleRoot | Cusp
 Outgoing: TypeAlias = tuple[Corrector, Node] | str
@@ -98,8 +98,8 @@ class Start:
     p: float
     error: float
     scales: Scales
+    box: Real
     line: Segment | None = None
-    box: Real | None = None
     along_p: bool = False
     """Whether it was found by changing p, so that a change of alpha may not leave the curve."""
 
@@ -138,9 +138,8 @@ class Start:
         else:
             equations = self._equations(Meeting, max(sheets, 2), copies)
         yield self._both_ways(equations)
-        if self.line and is_analytic(
-            self.family, self.alpha, self.omega, self.p, self.scales.alpha
-        ):
+        point = self.alpha, self.omega, self.p
+        if self.line and is_analytic(self.family, *point, self.scales.alpha):
             yield self._both_ways(replace(equations, line=None))
 
     def copies(self) -> int:
@@ -155,10 +154,9 @@ class Start:
         return float(SAFETY * EPS * abs(self.omega))
 
     def _equations(self, kind: type[Equations], sheets: int, copies: int) -> Equations:
-        box = UNBOUNDED if self.box is None else self.box
-        return kind(self.family, self.family.span, self.line, sheets, copies, box)
+        return kind(self.family, self.family.span, self.line, sheets, copies, self.box)
 
-    def _aside(self, share: float) -> np.ndarray:
+    def _aside(self, share: float) -> Complex:
         """The offsets of the eigenvalues at some share of the scale from here, within bounds."""
         equations = self._equations(Equations, 1, 1)
         x, index = equations.pack(self.alpha, self.omega, self.p), -1 if self.along_p else 0

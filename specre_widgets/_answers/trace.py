@@ -52,20 +52,18 @@ def trace(sorting: Sorting, record: Record, keyword: str, ends: Any, within: Any
     slack = SAFETY * record.error + SAME * scales.alpha
     box = alpha_box(within, alpha, slack)
     family = replace(SourceFamily.of(spectrum), keyword=keyword, span=span)
-    start = Start(family, alpha, record.omega, p, record.error, scales, box=box)
+    axis = REAL_AXIS if family.sampler.real else None
+    start = Start(family, alpha, record.omega, p, record.error, scales, box, axis)
     course = Course(_KINDS[type(record)], family, scales, growth, sorting.labelling)
     if isinstance(record, Threshold):
         path, line = _line(sorting, record, slack)
         ways = replace(start, line=line).of_threshold(EventFunction(record.function, growth))
         course = replace(course, path=path, is_neutral=record.function is None)
     elif is_listed(sorting, record, scales):
-        ways = replace(start, line=REAL_AXIS if family.sampler.real else None).of_singularity(
-            record
-        )
+        ways = start.of_singularity(record)
         if isinstance(record, Cusp):
-            course = replace(
-                course, verdict=partial(verdict, sorting), grows=_grows(sorting, scales)
-            )
+            grows = _grows(sorting, scales)
+            course = replace(course, verdict=partial(verdict, sorting), grows=grows)
     else:
         raise foreign(record)
     try:
@@ -97,13 +95,12 @@ def neutral_curve(
     family = SourceFamily(sampler, np.inf if window else 0, keyword, span)
     scales, alpha = Scales(width, omega_scale, width, omega_scale), complex(start.alpha)
     p, box = span.place(start.parameter), alpha_box(within, alpha, np.inf)
-    origin = Start(
-        family, alpha, start.omega, p, start.error, scales, REAL_AXIS, box, along_keyword
-    )
+    origin = Start(family, alpha, start.omega, p, start.error, scales, box, REAL_AXIS)
+    ways = replace(origin, along_p=along_keyword).of_threshold(event)
     course = Course("threshold", family, scales, event.growth, Labels(), longest)
     course = replace(course, is_neutral=event.function is None)
     try:
-        back, forth = _halves(course, origin.of_threshold(event))
+        back, forth = _halves(course, ways)
     except Foreign:
         back = forth = Half(course, "The source has no threshold at this point.")
     curve = _joined(course, start, back, forth)
