@@ -2,8 +2,9 @@
 
 The CPU time of a whole ``sw.sort`` at a relative tolerance of 1e-7, over that of one ``eigs`` call
 for each point. The time of those calls is estimated from a few points, spread over the sweep, half
-of them before the sort and half after it. Their values are the truth for the errors. Exits with 1
-if a target is missed, or an error is larger than the tolerance or than its estimate.
+of them before the sort and half after it. Their values are the truth for the errors. "A full
+solve" is what one of ours costs in the same unit, margin included. Exits with 1 if a target is
+missed, or an error is larger than the tolerance or than its estimate.
 
 ``--drag`` explores a Riemann surface of 40,000 unknowns, and times the kernel's side of a drag.
 """
@@ -21,7 +22,7 @@ from threadpoolctl import threadpool_limits
 
 import specre_widgets as sw
 from specre_widgets._modemap import sorting_of
-from specre_widgets._solve import solver
+from specre_widgets._solve import solve, solver
 from tests.solve.large_problems import convection, crystal, duct, moving_well
 
 from .table import print_table
@@ -105,7 +106,10 @@ def measure(name, count):
         result.values  # noqa: B018
         ours = time.process_time() - began
     more, more_seconds = bare(source, second, case.modes)
-    ratio = ours / (alpha.size * np.mean(seconds + more_seconds))
+    each, began = np.mean(seconds + more_seconds), time.process_time()
+    solve(source, second, modes=case.modes, target=0)
+    in_full = (time.process_time() - began) / len(second) / each
+    ratio = ours / (alpha.size * each)
 
     spectrum = sorting_of(result).surface.spectrum
     values = spectrum.values.reshape(alpha.size, -1)[checked]
@@ -118,8 +122,8 @@ def measure(name, count):
     basis = spectrum.probe.reduction.basis
     met = ratio <= case.target and max(worst, covered) <= 1
     size = f"{spectrum.vector_size:,}", case.modes, alpha.size, len(solves), basis and basis.size
-    figures = f"{worst:.0e}", f"{covered:.2f}", f"{ours:.1f} s", f"{ratio:.3f}", case.target
-    return name, *size, result.uncertain.sum(), *figures, "yes" if met else "**no**"
+    figures = f"{worst:.0e}", f"{covered:.2f}", f"{ours:.1f} s", f"{in_full:.2f}", f"{ratio:.3f}"
+    return name, *size, result.uncertain.sum(), *figures, case.target, "yes" if met else "**no**"
 
 
 def large_explorer(**options):
@@ -152,8 +156,8 @@ def main():
         return time_the_drag()
     print(f"{platform.machine()}; eigs is timed at {arguments.checked} points of each sweep:\n")
     sizes = "problem", "N", "modes", "points", "full solves", "basis", "uncertain"
-    figures = "error / tolerance", "error / estimate", "CPU time", "ratio", "at most", "met"
-    print_table((*sizes, *figures), [])
+    figures = "error / tolerance", "error / estimate", "CPU time", "a full solve", "ratio"
+    print_table((*sizes, *figures, "at most", "met"), [])
     met = True
     with threadpool_limits(1, "blas"):
         for name in arguments.only:

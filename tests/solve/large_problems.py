@@ -63,6 +63,6 @@ def moving_well(rows, columns):
 
     def source(alpha):
         squared = (y - 0.5 - 0.3 * np.sin(9 * alpha)) ** 2 + (1.7 * (z - alpha)) ** 2
-        return diagonal(4e3 * -np.expm1(-squared / 0.08**2)) - laplacian
+        return diagonal(2e4 * -np.expm1(-squared / 0.08**2)) - laplacian
 
     return source, (0.05, 0.95)

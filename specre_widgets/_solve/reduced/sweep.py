@@ -30,6 +30,8 @@ _REFUSALS = 8, 1 / 3
 """A basis is given up if it fails at more points than the first plus this share of those tried."""
 _SEARCHES = 24
 """Full solves that may be spent on modes which only one has shown."""
+_MOSTLY = 0.6
+"""If a larger share of the full solves shows such modes, the shapes change too fast."""
 _GOLDEN = (np.sqrt(5) - 1) / 2
 
 
@@ -88,9 +90,9 @@ class Sweep:
             solved = np.array([point in reduction.snapshots for point in self._points])
             full = np.flatnonzero(solved)
             snapshots = basis.frame.snapshots([self._snapshot(point) for point in full.tolist()])
-            if not basis.enlarge(snapshots):
-                raise _NoGain
             alone = unexplained(snapshots, width, width - SPARE)
+            if alone.mean() > _MOSTLY:
+                raise _NoGain
             wanted = around(self.alpha.shape, full, alone, np.flatnonzero(usable & ~solved))
             if not len(wanted):
                 break
@@ -98,6 +100,8 @@ class Sweep:
                 raise _NoGain
             self._solve_in_full(wanted)
             usable &= self.todo | ~np.isnan(self.report.found.values[:, 0])
+        if not basis.enlarge(snapshots):
+            raise _NoGain
         reduction.trusted = not alone.any()
         for point in full.tolist():
             self._fit(basis, point, self._read(point), snapshots)
