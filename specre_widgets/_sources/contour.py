@@ -67,6 +67,11 @@ class Box(NamedTuple):
         above, below = z - self.low, self.high - z
         return min(above.real, above.imag, below.real, below.imag) >= -margin
 
+    def nearest(self, z: complex) -> complex:
+        """The point of the box that is nearest to z."""
+        low, high = self
+        return complex(min(max(z.real, low.real), high.real), min(max(z.imag, low.imag), high.imag))
+
     def halves(self) -> tuple["Box", "Box"]:
         """Split across the longer side."""
         (low, high), middle = self, self.centre

@@ -20,15 +20,20 @@ _CONVERGED, _AIM = 1e-12, 1e-14
 """The last terms of a series over its largest: at most, and what the radius is steered to."""
 _NOISE = 1e-7
 """A series that levels off below this has met the noise of f."""
-_CIRCLES = 4
+_CIRCLES = 5
 """That are tried before the whole rectangle is searched."""
 _REACH, _SMALLEST = 4, 3e-3
 """A circle much wider than the gap between two roots blurs them. So its radius is at most so many
 times the way to the second root, unless that is under this share of the rectangle."""
+_SEEN = 3
+"""In radii: a zero of the series that is further off says little."""
 _WANTED = 3
 """Roots: a pair that meets, and the next one, which says how far the pair may be trusted."""
-_STEPS, _FIRST_STEP, _LAST_STEP = 10, 1e-4, 1e-9
-"""Of the secant method; the lengths are shares of the way to the nearest root that is known."""
+_STEPS, _FIRST_STEP, _LAST_STEP = 12, 1e-4, 1e-9
+"""Of the secant method; the lengths are shares of the way to the nearest other root."""
+_BETWEEN_SEARCHES = 10, 2
+"""The whole rectangle is searched again, for roots that have entered it, once the solves since have
+taken so many times its calls: as a rule, and if a root beyond the circle has been lost."""
 
 
 @dataclass
@@ -37,40 +42,53 @@ class Recent:
 
     roots: list[complex] = field(default_factory=list)
     radius: float = np.inf
+    centres: dict[complex, complex] = field(default_factory=dict)
+    """Where the last target led, if no root was in the circle round it."""
+    cost: int = 0
+    """The calls of the last whole search."""
     calls: int = 0
-    """Those that are left until the whole rectangle is searched again, for roots that enter it."""
+    """Those since."""
 
 
 def roots_near(logarithm: Logarithm, box: Box, target: complex, recent: Recent) -> Complex | None:
     """A few roots in ``box``, near ``target``; None if the whole box must be searched."""
-    known = sorted(recent.roots, key=lambda root: abs(root - target))
-    found = _in_circle(logarithm, box, target, known, recent) if known else None
-    if found is None:
+    if recent.calls >= _BETWEEN_SEARCHES[0] * recent.cost:
         return None
-    for root in found[: len(known)]:
-        known.remove(min(known, key=lambda old: abs(old - root)))
+    known = sorted(recent.roots, key=lambda root: abs(root - target))
+    if (circle := _in_circle(logarithm, box, target, known, recent)) is None:
+        return None
+    found, radius = circle
+    for root in found:
+        _strike(known, root, radius)
+    known.sort(key=lambda root: abs(root - target))
     while known and len(found) < _WANTED:
-        if (followed := _follow(logarithm, widened(box), known.pop(0), found)) is None:
+        root = _follow(logarithm, box, known.pop(0), found)
+        if root is None and (not found or recent.calls >= _BETWEEN_SEARCHES[1] * recent.cost):
             return None
-        found.append(followed)
-    found = [root for root in found if box.holds(root)]
+        found += [root] if root is not None and box.holds(root) else []
     recent.roots = found + known
-    return np.array(found, complex)
+    return np.array([root for root in found if box.holds(root)], complex)
+
+
+def _strike(known: list[complex], root: complex, radius: float) -> None:
+    """Take out the known root that has become this one, unless this one has newly come in."""
+    known.sort(key=lambda old: abs(old - root))
+    spacing = min((abs(other - known[0]) for other in known[1:]), default=0)
+    if known and abs(known[0] - root) < max(2 * radius, spacing / 2):
+        del known[0]
 
 
 def _in_circle(
     logarithm: Logarithm, box: Box, target: complex, known: list[complex], recent: Recent
-) -> list[complex] | None:
-    """All the roots in a circle that has some, and is at or near the target."""
+) -> tuple[list[complex], float] | None:
+    """All the roots in a circle, and its radius. It is at the target, or at the root next to it."""
     second = abs(known[1] - target) if len(known) > 1 else np.inf
     widest, (low, high) = max(_REACH * second, _SMALLEST * box.radius), widened(box)
-    centre = target
-    for attempt in range(_CIRCLES):
+    centre = recent.centres.get(target, target)
+    for _ in range(_CIRCLES):
+        centre = box.nearest(centre)
         room = (centre - low, high - centre)
         radius = min(recent.radius, widest, *(min(way.real, way.imag) for way in room))
-        if not attempt and abs(known[0] - target) > radius / 2:
-            centre = known[0]
-            continue
         series = _series(logarithm(centre + radius * _CIRCLE))
         if series is None:
             return None
@@ -83,9 +101,15 @@ def _in_circle(
             continue
         zeros = np.roots(series[: np.flatnonzero(abs(series) > 3 * tail)[-1] + 1][::-1])
         if (abs(zeros) < 1).any():
-            return list((centre + radius * _merged(zeros[abs(zeros) < 1], tail)).tolist())
-        if not len(zeros) or not box.holds(centre := centre + radius * min(zeros, key=abs)):
-            return None
+            recent.centres = {target: centre}
+            return list((centre + radius * _merged(zeros[abs(zeros) < 1], tail)).tolist()), radius
+        start = centre + radius * min(zeros, key=abs, default=np.inf)
+        if abs(start - centre) > _SEEN * radius:
+            start = known[0] if known else centre
+        root = _follow(logarithm, box, box.nearest(start), [], _SEEN * radius)
+        if root is not None and not box.holds(root):
+            return [], radius
+        centre = start if root is None else root  # the secant method is slow at a double root
     return None
 
 
@@ -115,19 +139,28 @@ def _merged(zeros: Complex, noise: float) -> Complex:
     return zeros
 
 
-def _follow(logarithm: Logarithm, box: Box, start: complex, found: list[complex]) -> complex | None:
-    """The root that was at ``start``, with those that are ``found`` divided out."""
+def _follow(
+    logarithm: Logarithm, box: Box, start: complex, found: list[complex], way: float = np.inf
+) -> complex | None:
+    """The root that was at ``start``, with those that are ``found`` divided out.
+
+    If the search leaves the box, the point at which it does. None if it does not converge.
+    """
 
     def deflated(omega: complex) -> complex:
         return complex(logarithm(np.array([omega]))[0] - np.log(omega - np.array(found)).sum())
 
-    way = min(abs(start - root) for root in found)
+    way, bounds = min(way, box.radius, *(abs(start - root) for root in found)), widened(box)
     omega, step, before = start, complex(_FIRST_STEP * way), deflated(start)
+    if before.real == -np.inf:
+        return start
     for _ in range(_STEPS):
-        omega += step
-        if not (abs(omega - start) < way / 2 and box.holds(omega)):
+        if not np.isfinite(omega := omega + step):
             return None
-        if abs(step) < _LAST_STEP * way or (log := deflated(omega)).real == -np.inf:
+        if not bounds.holds(omega) or (log := deflated(omega)).real == -np.inf:
             return omega
-        step, before = complex(step / np.expm1(before - log)), log
+        last, step, before = step, complex(step / np.expm1(before - log)), log
+        # A step is short after a wild one too, so the one before must have been short as well.
+        if abs(step) < _LAST_STEP * way and abs(last) < 10 * _FIRST_STEP * way:
+            return omega + step
     return None

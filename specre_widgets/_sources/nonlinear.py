@@ -25,8 +25,6 @@ _SAME = 1e-9
 """Roots within this share of the rectangle are copies, and share a null space."""
 _BESIDE_POLE = 1e-8
 """Of the rectangle: the null vectors of a root on a pole are taken this far from it."""
-_BETWEEN_SEARCHES = 10
-"""Nearby roots take so many times the calls of a whole search before that is made again."""
 
 
 def nonlinear(f: Callable[..., Any], re: Sequence[float], im: Sequence[float]) -> "Nonlinear":
@@ -151,11 +149,11 @@ class Nonlinear(Searching):
         assert self.near is not None
         target, recent = self.near
         with np.errstate(all="ignore"):
-            roots = roots_near(relation, self.box, target, recent) if recent.calls > 0 else None
-        recent.calls -= relation.calls
+            roots = roots_near(relation, self.box, target, recent)
+        recent.calls += relation.calls
         if roots is None:
             roots = self._roots(relation, alpha)
-            recent.roots, recent.calls = roots.tolist(), _BETWEEN_SEARCHES * relation.calls
+            recent.roots, recent.cost, recent.calls = roots.tolist(), relation.calls, 0
         return np.sort(roots)
 
     def _roots(self, relation: Relation, alpha: complex) -> Complex:

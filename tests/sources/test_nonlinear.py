@@ -255,3 +255,10 @@ def test_extra_solves_near_a_target_give_the_nearest_root_for_few_calls(kind):
             assert abs(found[:, None] - every).min(1).max() < 1e-9
             assert abs(found - target).min() == pytest.approx(abs(every - target).min(), abs=1e-9)
     assert len(calls) < 3 * whole + 45 * 50
+
+
+def test_the_root_at_a_target_is_found_after_a_long_jump():
+    source = sw.nonlinear(lambda w, a: (w - 2) * (w + 2j) * (w - a), re=(-3, 3), im=(-3, 0.1))
+    sampler = solve(source, np.array([-2.0])).sampler
+    for alpha in (-2.1, 0.5, -1.0, 2.9):
+        assert abs(sampler.varied({}, alpha).values(alpha) - alpha).min() < 1e-12

@@ -228,6 +228,8 @@ class Reduction:
     """The full solves, by alpha."""
     ritz_vectors: dict[complex, Array] = field(default_factory=dict)
     """Those of the other points, as far as there is room."""
+    whole_vectors: dict[complex, Array] = field(default_factory=dict)
+    """In single precision, for overlaps alone: those of points that no basis served."""
     basis: Basis | None = None
     trusted: bool = False
     """Whether the basis can stand in for the source between the points too."""

@@ -17,8 +17,10 @@ def compacted(spectrum: Spectrum) -> Spectrum:
     if spectrum.vectors is not None or not isinstance(shapes, SolvedAgain) or sampler is None:
         return spectrum
     reduction = shapes.job.reduction
-    if reduction is None or reduction.basis is None or not reduction.trusted:
+    if reduction is None:
         return spectrum
+    if reduction.basis is None or not reduction.trusted:
+        return replace(spectrum, shapes=_Compact(shapes, reduction))
     orthonormal, triangle = np.linalg.qr(reduction.basis.unscaled())
     compact = _Compact(shapes, reduction, adjoint(orthonormal).astype(complex), triangle)
     return replace(spectrum, shapes=compact, sampler=replace(sampler, onto=compact.onto))
@@ -28,28 +30,33 @@ def compacted(spectrum: Spectrum) -> Spectrum:
 class _Compact:
     whole: SolvedAgain
     reduction: Reduction
-    onto: Array
-    """Takes a vector of the large problem to its coordinates."""
-    triangle: Array
+    onto: Array | None = None
+    """Takes a vector of the large problem to its coordinates; None to leave it as it is."""
+    triangle: Array | None = None
     """Takes a Ritz vector to them."""
     at_hand = False
 
     @property
     def size(self) -> int:
-        return len(self.onto)
+        return self.whole.size if self.onto is None else len(self.onto)
 
     def at(self, points: Index) -> Array:
         vectors = np.array([self._one(point) for point in points.tolist()], complex)
         vectors = vectors.reshape(len(points), self.size, self.whole.values.shape[1])
-        return np.asarray(vectors / np.linalg.norm(vectors, axis=1, keepdims=True))
+        with np.errstate(invalid="ignore"):
+            return np.asarray(vectors / np.linalg.norm(vectors, axis=1, keepdims=True))
 
     def _one(self, point: int) -> Array:
         alpha, reduction = complex(self.whole.alpha[point]), self.reduction
-        if full := reduction.snapshots.get(alpha):
-            vectors = narrowed(full, self.whole.job.asking(vectors=True).solver).found.vectors
-        elif (ritz := reduction.ritz_vectors.get(alpha)) is not None:
+        if self.triangle is not None and alpha in reduction.ritz_vectors:
+            ritz = reduction.ritz_vectors[alpha]
             return np.asarray(self.triangle[:, : len(ritz)] @ ritz)
+        if full := reduction.snapshots.get(alpha):
+            found = narrowed(full, self.whole.job.asking(vectors=True).solver).found
+            assert found.vectors is not None
+            vectors = found.vectors[0]
+        elif alpha in reduction.whole_vectors:
+            vectors = reduction.whole_vectors[alpha]
         else:
-            vectors = self.whole.at(np.array([point]))
-        assert vectors is not None
-        return np.asarray(self.onto @ vectors[0])
+            vectors = self.whole.at(np.array([point]))[0]
+        return np.asarray(vectors if self.onto is None else self.onto @ vectors)

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..._errors import SourceError
+from ..._limits import Limits
 from ..._types import Array, Index, Mask
 from ..cores import blas_threads
 from ..eigen import COMPLEX_BYTES
@@ -32,6 +33,8 @@ _SEARCHES = 24
 """Full solves that may be spent on modes which only one has shown."""
 _MOSTLY = 0.6
 """If a larger share of the full solves shows such modes, the shapes change too fast."""
+_SPARE_MEMORY = 1 / 30
+"""The share of the limit, or of the default one if that is less, that unasked vectors may take."""
 _GOLDEN = (np.sqrt(5) - 1) / 2
 
 
@@ -70,7 +73,22 @@ class Sweep:
             self.reduction.abandon()
             self._redo(self._errors() > 0)
         if len(rest := np.flatnonzero(self.todo)):
-            self._keep(rest, self._run(self.job, rest))
+            self._finish_in_full(rest)
+
+    def _finish_in_full(self, points: Index) -> None:
+        """The vectors come free, and may save the matcher from solving most points again."""
+        solver = self.job.solver
+        size = COMPLEX_BYTES * len(self._flat) * solver.form.size * solver.width
+        keeping = not solver.vectors and size <= _SPARE_MEMORY * min(
+            self.job.limits.memory, Limits.memory
+        )
+        report = self._run(self.job.asking(solver.vectors or keeping), points)
+        self._keep(points, report)
+        if keeping and (vectors := report.found.vectors) is not None:
+            short = (
+                vectors.astype(np.complex64) if vectors.imag.any() else vectors.real.astype("f4")
+            )
+            self.reduction.whole_vectors |= zip(self._flat[points].tolist(), short, strict=True)
 
     def _survey(self) -> None:
         """Solve in full until no mode can hide, and fit the basis to what is found."""
@@ -142,7 +160,6 @@ class Sweep:
 
     def _note(self, point: int, vectors: Array) -> None:
         kept = self.reduction.ritz_vectors
-        kept.pop(self._points[point], None)
         if len(kept) * vectors.nbytes < KEPT_BYTES:
             kept[self._points[point]] = vectors.copy()
 
@@ -207,6 +224,8 @@ class Sweep:
 
     def _keep(self, points: Any, part: Report) -> None:
         self.report.put(points, part)
+        for point in points:
+            self.reduction.ritz_vectors.pop(self._points[point], None)
         self.todo[points] = False
         self._tell()
 
