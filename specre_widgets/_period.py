@@ -179,15 +179,15 @@ class PeriodicMatcher:
         self._copies = copies = Copies.unbroken(spectrum, period)
         ladder = copies.spectrum(distinct=True)
         scales = as_coarse(measure(ladder), measure(spectrum))
+        self._wanted = wanted
+        self._matcher = Matcher(ladder, scales, self._middle, known and copies.unfolded(known))
 
-        def middle(matching: Matching) -> Mask:
-            exists = ~np.isnan(_on_grid(spectrum))
-            mask = exists if wanted is None else wanted(copies.folded(matching))
-            among_copies = np.zeros(copies.values.shape, bool)
-            np.put_along_axis(among_copies, copies.middle, mask, axis=-1)
-            return among_copies
-
-        self._matcher = Matcher(ladder, scales, middle, known and copies.unfolded(known))
+    def _middle(self, matching: Matching) -> Mask:
+        """The copies that are worth solves."""
+        copies, wanted = self._copies, np.zeros(self._copies.values.shape, bool)
+        given = True if self._wanted is None else self._wanted(copies.folded(matching))
+        np.put_along_axis(wanted, copies.middle, given, axis=-1)
+        return wanted & ~np.isnan(copies.values)
 
     def matching(self, gap: float | None = None, by_shape: bool = False) -> Matching:
         return self._copies.folded(self._matcher.matching(gap, by_shape))

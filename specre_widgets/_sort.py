@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import inspect
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import fields, replace
 from os import PathLike
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ._adapt import sort_interval
@@ -23,6 +25,9 @@ from ._solve import solve
 from ._sorting import Sorting
 from ._sources import with_shapes
 from ._surface import Surface
+
+if TYPE_CHECKING:
+    from ._io import Reading
 
 
 def sort(
@@ -150,7 +155,6 @@ def sort(
     return ModeMap(sorting_for(source, alpha, **{name: arguments[name] for name in OPTIONS}))
 
 
-@within_memory()
 def sorting_for(source: Any, alpha: Any, *, analytic: bool = True, **given: Any) -> Sorting:
     """The work of `sort`, with any of its options. Two real parameters are not ``analytic``."""
     check_arguments(source, alpha)
@@ -165,11 +169,7 @@ def sorting_for(source: Any, alpha: Any, *, analytic: bool = True, **given: Any)
             "such as print; sw.explore shows a progress bar by itself."
         )
     limits = given["limits"] = as_limits(given.get("limits"))
-    reading = None
-    if not callable(source) and not isinstance(alpha, Interval):
-        from ._io import describe
-
-        reading = describe(source, alpha, limits)
+    reading = None if isinstance(alpha, Interval) else _reading(source, alpha, limits)
     if reading is not None:
         source, alpha = reading.source, reading.alpha
         options = replace(options, growth=growth or reading.growth or options.growth)
@@ -181,22 +181,31 @@ def sorting_for(source: Any, alpha: Any, *, analytic: bool = True, **given: Any)
     if given.get("vectors") or options.follow == "shape" or options.method == "eigenvector":
         source = with_shapes(source)
     given |= {"modes": options.modes, "rank": options.rank}
-    if isinstance(alpha, Interval):
-        sorting = sort_interval(source, alpha, options, given.pop("tolerance", None), **given)
-    else:
-        points = as_alpha(alpha, limits)
-        warn_of_bare_tuple(alpha, points)
-        options.check_shape(points.shape)
-        with explaining(source, points):
-            spectrum = solve(source, points, **given)
-        sorting = Sorting.of(
-            Surface(replace(spectrum, analytic=analytic), options, limits), options
-        )
+    with within_memory():
+        if isinstance(alpha, Interval):
+            sorting = sort_interval(source, alpha, options, given.pop("tolerance", None), **given)
+        else:
+            points = as_alpha(alpha, limits)
+            warn_of_bare_tuple(alpha, points)
+            options.check_shape(points.shape)
+            with explaining(source, points):
+                spectrum = replace(solve(source, points, **given), analytic=analytic)
+            sorting = Sorting.of(Surface(spectrum, options, limits), options)
     if reading is not None:
         frequency, damping = reading.convention or (None, None)
         sorting = sorting.knowing(labelling=Labels(frequency=frequency, damping=damping))
         sorting = sorting.labelled(reading.labels).with_slot_names(reading.names)
     return sorting.labelled(labels)
+
+
+def _reading(source: Any, alpha: Any, limits: Limits) -> Reading | None:
+    """The readers take long to import, and a bare array can only be theirs once they have been."""
+    is_bare = type(source) in (np.ndarray, list, tuple) and f"{__package__}._io" not in sys.modules
+    if callable(source) or is_bare:
+        return None
+    from ._io import describe
+
+    return describe(source, alpha, limits)
 
 
 class MissingAlphaError(InputError, TypeError):

@@ -1,5 +1,8 @@
 """Values that wrap, against closed forms."""
 
+import pickle
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -89,6 +92,11 @@ def test_a_doubt_at_the_seam_is_settled_by_a_join_of_any_copies():
     joined = result.resort(joins=[join])
     assert np.abs(joined.values).max() < np.pi
     assert not joined.uncertain.any()
+
+
+def test_a_result_can_be_sent_to_another_process():
+    result = sw.sort(partial(np.mod, [4.0, 5.0]), np.linspace(3, 3.5, 9), period=TURN)
+    np.testing.assert_array_equal(pickle.loads(pickle.dumps(result)).at(3.2), result.at(3.2))
 
 
 def test_a_grid_that_wraps_has_no_cut():
