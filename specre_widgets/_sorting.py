@@ -23,7 +23,7 @@ from ._surface import Surface
 from ._transport.tree import Point, Tree
 from ._transport.vectors import carry_vectors
 from ._types import Array, Complex, Index, Mask, Real
-from ._unrolled import Unrolled
+from ._unrolled import Unrolled, merged_cuts
 
 
 @dataclass(frozen=True, eq=False)
@@ -184,7 +184,7 @@ class Sorting:
         surface = self.surface
         if len(surface.alpha) == 1:
             return []
-        return find_cuts(
+        cuts = find_cuts(
             surface.routes("robust", self.stencil).matching,
             surface.alpha,
             surface.values,
@@ -193,6 +193,7 @@ class Sorting:
             self.double_roots,
             surface.scales.resolution,
         )
+        return cuts if self.options.period is None else merged_cuts(cuts)
 
     @cached_property
     def events(self) -> list[Event]:

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from ._analyse.records import Cut
 from ._analyse.sites import CuspSite, RootSite
 from ._limits import check_limit
 from ._match.links import follow
@@ -111,3 +112,12 @@ class Unrolled(Surface):
         point, order = divmod(site.point, self.alpha.shape[1]), np.array(site.slots, np.intp)
         shifts = turns(site.omega - self.given.values[point][order], self.copies.period)
         return replace(site, slots=tuple(self.copies.slots(order, shifts, point).tolist()))
+
+
+def merged_cuts(cuts: Sequence[Cut]) -> list[Cut]:
+    """Two modes that each turn into a copy of the other have one cut, and not one each."""
+    merged: dict[bytes, Cut] = {}
+    for cut in cuts:
+        same = merged.get(key := cut.points.tobytes(), cut)
+        merged[key] = replace(same, modes=tuple(sorted({*same.modes, *cut.modes})))
+    return list(merged.values())

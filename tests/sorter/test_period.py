@@ -107,6 +107,17 @@ def test_a_grid_that_wraps_has_no_cut():
     assert not result.cuts
 
 
+def test_a_branch_point_on_the_seam_has_one_cut():
+    def source(a):
+        return wrapped(np.pi + np.array([1, -1]) * np.sqrt(a - 0.03), TURN)
+
+    result = sw.sort(source, sw.grid((-1, 1, 12), (-1, 1, 10)), period=TURN)
+    (root,), (cut,) = result.double_roots, result.cuts
+    assert root.modes == cut.modes == (0, 1)
+    assert root.alpha == pytest.approx(0.03)
+    assert result.monodromy([0.5, 0.5j, -0.5, -0.5j]).tolist() == [1, 0]
+
+
 def test_shapes_follow_the_phases():
     def source(a):
         values, vectors = np.linalg.eigh([[a - 0.013, 0.01], [0.01, 0.013 - a]])
