@@ -200,7 +200,7 @@ class FlaggedSteps:
             return components(len(step), np.tile(step, len(others)), np.concatenate(others))
 
         copy, across = find(self.head, self.copy), find(self.head, self.rival)
-        tangled = np.isin(self.reason, [Reason.MIXED, Reason.UNKNOWN])
+        tangled = np.isin(self.reason, [Reason.BRANCH_POINT, Reason.MIXED, Reason.UNKNOWN])
         across = np.where((self.rival[across] == self.mode) | self.passes | tangled, across, step)
         together, beside = connect(copy, across), []
         for head in (self.tail, self.head + self.columns):

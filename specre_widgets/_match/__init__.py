@@ -1,14 +1,16 @@
 """The match stage: which eigenvalue continues which, between neighbouring points.
 
-Read `robust` first: it calls the rest in this order, and docs/method.md gives the reasons.
+Read `robust` first: it calls the rest in this order, and the manual gives the reasons.
 
 ========  =====================================================================================
-lay out   `noise` measures the sizes; `lines` lays the grid out as a `chain`; `corners` parts it
+lay out   `noise` and `sizes` measure the values, and `spacing` the points; `lines` lays the grid
+          out as a `chain`; `corners` parts it
 guess     `nearest` links by least motion; `screen` finds the few edges that need more
-judge     `verify` applies the one `rule` to three kinds of evidence: `pairs` (with `nodes` and
-          `model`), `shapes` (with `overlap`), and `strangers` (with `smooth` and `series`)
+judge     `verify` applies the one `rule` to three kinds of evidence: `pairs` (with `nodes`,
+          `model` and a `memo`), `shapes` (with `overlap`), and `strangers` (with `smooth` and
+          `series`)
 mend      `march` guesses again; `refine` adds `eigenpairs`, solved or `interpolated`
-pass      `veering` and `knots`, for ``gap=`` and ``follow="shape"``
+pass      `veering`, `knots` and `turning`, for ``gap=`` and ``follow="shape"``
 conclude  `conclude`, `touching` and `stencil` have the last word; the result is a `matching`
 ========  =====================================================================================
 

@@ -250,7 +250,7 @@ class Chain(LinkTable):
         self.to = grown(self.to, -1, tail + 1)
         self.to[0, tail] = self.to[1, tail + 2] = -1
         values, gap = values.copy(), gaps(values)
-        collapse_rings(values, gap, self.sizes.spread[edges])
+        collapse_rings(values, gap, self.sizes.coupling[edges])
         self.values[tail + 1, : values.shape[1]], self.gap[tail + 1, : values.shape[1]] = (
             values,
             gap,

@@ -6,6 +6,7 @@ from .._types import Index, Mask, Real
 from .chain import Chain, Fit
 from .corners import join_corners
 from .matching import Reason
+from .noise import scatter_of
 from .pairs import examine
 from .rule import MARGIN, accepts
 from .screen import IN_LINE, ROOM, Motion, in_line
@@ -15,6 +16,8 @@ from .table import blocks, pick, where
 
 _WARY = 8  # steps round a kink within which another one is likely
 _SHIFTED = 0.25  # of a step: beside a mode that begins or ends, a larger miss may be a mix-up
+_POINT = 1e-6  # of a step: an edge that has been split so often is as good as a point
+_ORDER = 8  # of a branch point whose sheets are still taken to meet there
 _ROUNDS = 4  # of exchanges among several levels that cross at once
 _PARTED = 3  # steps that copies must stay apart, so that it is not a lucky draw of noise
 
@@ -33,6 +36,12 @@ def conclude(chain: Chain, passing: bool) -> Chain:
     # As far as the source can tell, these modes meet.
     met = (reason == Reason.UNRESOLVED) & chain.spent[edge, slot] & chain.divisible
     chain.reason[edge[met], slot[met]] = Reason.CROSSING
+    # Bisection has closed in on a point at which three or more meet, which no test of a pair shows.
+    at = np.flatnonzero((reason >= Reason.MIXED) & (chain.share[edge] < _POINT))
+    pair = np.stack([slot[at], chain.rival[edge[at], slot[at]]], axis=1)
+    apart = np.abs(np.diff(chain.track(edge[at], pair, 0, 1)[1])).max(axis=(0, 2), initial=0)
+    at = at[(apart < scatter_of(chain.sizes.spread[edge[at]], _ORDER)) & (pair[:, 0] != pair[:, 1])]
+    chain.reason[edge[at], slot[at]] = reason[at] = Reason.BRANCH_POINT
     if chain.scales.target is not None:  # the solver's window is known to lose modes
         gone = (reason == Reason.KINK) & _may_leave(chain, edge, slot, chain.scales.target)
         chain.ahead[edge[gone], slot[gone]] = -1

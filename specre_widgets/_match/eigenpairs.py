@@ -17,6 +17,7 @@ from .interpolated import Interpolated
 from .links import follow
 from .nearest import assign
 from .overlap import Overlap, linearised
+from .table import plain
 
 _BATCH_BYTES = 1 << 24  # of the vectors that one request for new points may return
 _CONSEQUENCE = "close calls were judged without the points at which it did; see `uncertain`"
@@ -90,31 +91,31 @@ class Eigenpairs:
 
     def shapes(self, chain: Chain, nodes: Index) -> Array:
         """Unit vectors ``(len(nodes), size, n)`` in the chain's slots; zero where there is none."""
-        point, found = chain.point[nodes], {}
+        point, found = chain.point[nodes], list[tuple[int, Array, Index]]()
         if len(given := np.flatnonzero(point < chain.points)):
             vectors = self._spectrum.vectors_at(point[given])
-            found = {k: v[:, self._slot[point[k]]] for k, v in zip(given, vectors, strict=True)}
+            found += zip(given, vectors, self._slot[point[given]], strict=True)
         if len(added := np.flatnonzero(point >= chain.points)):
-            found.update(zip(added, self._added_shapes(chain, nodes[added]), strict=True))
-        shapes = np.zeros(
-            (len(nodes), self.size, chain.n), np.result_type(*{v.dtype for v in found.values()})
-        )
-        for k, vectors in found.items():
-            shapes[k, :, : vectors.shape[1]] = vectors
-        shapes[np.isnan(shapes)] = 0
-        return shapes if np.isrealobj(shapes) or shapes.imag.any() else shapes.real.copy()
+            found += zip(added, *self._added_shapes(chain, nodes[added]), strict=True)
+        kind = np.result_type(*{vectors.dtype for _, vectors, _ in found})
+        shapes = np.zeros((len(nodes), self.size, chain.n), kind)
+        for k, vectors, slots in found:
+            if vectors.size:
+                shapes[k, :, : len(slots)] = vectors.take(slots, axis=1)
+                shapes[k, :, np.flatnonzero((slots < 0) | np.isnan(vectors[0, slots]))] = 0
+        return shapes if shapes[0, :, 0].imag.any() else plain(shapes)
 
-    def _added_shapes(self, chain: Chain, nodes: Index) -> Array:
-        """The shapes at nodes between the points."""
+    def _added_shapes(self, chain: Chain, nodes: Index) -> tuple[Array, Index]:
+        """The shapes at nodes between the points, and which of them is in each slot."""
         values, _, _, vectors = self._solve(chain.step_of(nodes), chain.alpha[nodes], True)
         if vectors is None:
-            return np.zeros((len(nodes), self.size, 0))
+            return np.zeros((len(nodes), self.size, 0)), chain.slots(len(nodes))
         # A point that had been forgotten, and is solved again, may come out in another order.
         known, slots = chain.values[nodes, :-1], chain.slots(len(nodes)).copy()
         slots[:, values.shape[1] :] = -1
         again = (np.nan_to_num(follow(values, slots, 0)) != np.nan_to_num(known)).any(axis=1)
         slots[again] = assign(np.abs(known[again, :, None] - values[again, None, :]))
-        return follow(vectors, slots[:, None, :], 0)
+        return vectors, slots
 
     def overlap(
         self, chain: Chain, tails: Index, heads: Index, slots: Index | None = None
@@ -128,8 +129,12 @@ class Eigenpairs:
         exact = self._spectrum.complete and slots is None
         if exact:
             shapes = linearised(shapes, chain.values[nodes, :-1])
-        ends = shapes[at.reshape(2, -1)]
-        given = np.asarray(ends.any(axis=2))
+        at = at.reshape(2, -1)
+        given = shapes[:, 0] != 0  # which mostly tells already
+        given = given if given.all() else np.asarray(shapes.any(axis=1))
+        # Along a line the ends are two slices of the shapes, which need no copy.
+        in_line = np.array_equal(at, np.arange(len(tails)) + np.arange(2)[:, None])
+        ends = [shapes[:-1], shapes[1:]] if in_line else list(shapes[at])
         if slots is not None:
-            ends = np.take_along_axis(ends, slots[:, :, None, :], axis=3)
-        return Overlap(ends[0], ends[1], exact, self._spectrum.orthonormal), given
+            ends = list(np.take_along_axis(np.array(ends), slots[:, :, None, :], axis=3))
+        return Overlap(ends[0], ends[1], exact, self._spectrum.orthonormal), given[at]

@@ -42,7 +42,7 @@ class Lines:
             alpha, ordered.take(point, axis=0), gap.take(point, axis=0), np.abs(run) > 0, scales
         )
         chain.point, chain.points = np.append(point, 0), z.size
-        collapse_rings(chain.values[:-1], chain.gap[:-1], chain.sizes.spread[:-1])
+        collapse_rings(chain.values[:-1], chain.gap[:-1], chain.sizes.coupling[:-1])
         if rows == 1:
             _choose_coordinate(chain, sampled=spectrum.origin == "samples")
         else:

@@ -15,6 +15,7 @@ from math import comb
 import numpy as np
 
 from .._types import Array, Complex, Index, Mask, Real
+from .table import squared
 
 _RESIDUES = 2  # the highest ones estimate the error; one alone vanishes too often by chance
 _SLACK = 0.7  # keeps a polynomial that only grazes its margin from being split for ever
@@ -117,15 +118,15 @@ class Remainder:
     def norms(self, weight: Real, data: list[Array]) -> list[Real]:
         """The weighted norm of the remainder of each of ``data``."""
         first = self._barycentric / np.maximum(weight, 1e-50)
-        mass = _squared(first)
+        mass = squared(first)
         # Measured from the heaviest node, so that its rounding does not drown the others.
         t = self._t - self._t[mass.argmax(axis=0), np.arange(mass.shape[1])]
         total = mass.sum(axis=0)
         second = first * (t - (mass * t).sum(axis=0) / total)
         sums = np.stack([first, second]) * weight
-        norms = np.stack([total, _squared(second).sum(axis=0)])
+        norms = np.stack([total, squared(second).sum(axis=0)])
         shares = (self._count > np.array([[2], [3]])) / np.maximum(norms, 1e-300)
-        return [np.sqrt((_squared((sums * y).sum(axis=1)) * shares).sum(axis=0)) for y in data]
+        return [np.sqrt((squared((sums * y).sum(axis=1)) * shares).sum(axis=0)) for y in data]
 
 
 def off_trend(t: Array, known: Mask, data: Array, degree: int) -> Array:
@@ -135,12 +136,8 @@ def off_trend(t: Array, known: Mask, data: Array, degree: int) -> Array:
     for _ in range(degree + 1):
         for earlier in basis:
             vector = vector - earlier * (earlier.conj() * vector).sum(axis=0)
-        unit = vector / np.maximum(np.sqrt(_squared(vector).sum(axis=0)), 1e-300)
+        unit = vector / np.maximum(np.sqrt(squared(vector).sum(axis=0)), 1e-300)
         rest = rest - unit * (unit.conj() * rest).sum(axis=1, keepdims=True)
         basis.append(unit)
         vector = unit * t
     return np.asarray(rest)
-
-
-def _squared(x: Array) -> Real:
-    return np.asarray(x * x if np.isrealobj(x) else x.real**2 + x.imag**2)

@@ -7,13 +7,17 @@ modal assurance criterion (MAC), the squared cosine of the two vectors. The MAC 
 the shapes are too few or too noisy for projectors.
 """
 
+from contextlib import suppress
+
 import numpy as np
 
 from .._solve.spectrum import Spectrum
 from .._types import Array, Complex, Mask, Real
 from .rule import MARGIN
+from .table import squared
 
 _SAMPLE = 16  # points at which the shapes are looked at
+_GRAM = 1e4  # the normal equations lose as many digits as their inverse is large
 _ORTHOGONAL = 1e-3  # the largest cosine of shapes that are orthogonal but for their printed digits
 
 
@@ -26,7 +30,9 @@ class Overlap:
     def __init__(self, a: Array, b: Array, exact: bool = False, orthonormal: bool = False) -> None:
         size, n = a.shape[1:]
         self.cosines = _adjoint(a) @ b
-        self._there, self._back = self.cosines, _adjoint(self.cosines)
+        self._there: Array = self.cosines
+        self._back: Array | None = None
+        """The way back, if it is not the adjoint of the way there."""
         self.projected: Mask = np.full(len(a), orthonormal or size >= n)
         """For each item, whether projectors are used, and not the MAC."""
         if size >= n and not orthonormal:
@@ -36,15 +42,20 @@ class Overlap:
                 self.projected = _typical_misfit(there * back.mT) <= sharp
             chosen = self.projected[:, None, None]
             self._there = np.where(chosen, there, self._there)
-            self._back = np.where(chosen, back, self._back)
+            self._back = np.where(chosen, back, _adjoint(self.cosines))
 
     @property
     def table(self) -> Array:
-        return np.asarray(self._there * self._back.mT)
+        return (
+            squared(self._there) if self._back is None else np.asarray(self._there * self._back.mT)
+        )
+
+    def _way_back(self) -> Array:
+        return _adjoint(self._there) if self._back is None else self._back
 
     def outside(self) -> Real:
         """The share of each first shape that no combination of the second ones holds."""
-        return np.asarray(1 - (self.cosines * self._back.mT).sum(axis=2).real)
+        return np.asarray(1 - (self.cosines * self._way_back().mT).sum(axis=2).real)
 
     def align(self, same_a: Mask, same_b: Mask) -> None:
         """Treat each repeated eigenvalue as a subspace. The masks say which values are equal.
@@ -56,7 +67,7 @@ class Overlap:
         weights = np.sqrt(2 + np.arange(n))  # that operator's eigenvalues; any distinct ones do
         if np.count_nonzero(same_a | same_b) == len(same_a) * n:
             return
-        there, back = self._there.astype(complex), self._back.astype(complex)
+        there, back = self._there.astype(complex), self._way_back().astype(complex)
         for same, rows, columns in ((same_a, there, back), (same_b, back, there)):
             first = (same.sum(axis=2) > 1) & (same.argmax(axis=2) == np.arange(n))
             for item, slot in np.argwhere(first & self.projected[:, None]).tolist():
@@ -109,11 +120,13 @@ def _adjoint(vectors: Array) -> Array:
 
 
 def left_inverse(vectors: Array) -> Array:
-    if vectors.shape[1] == vectors.shape[2]:
-        try:
-            inverse = np.linalg.inv(vectors)
-            if np.abs(inverse).max() < 1 / np.finfo(float).eps:
-                return np.asarray(inverse)
-        except np.linalg.LinAlgError:
-            pass  # a mode is absent, or defective
+    """The pseudo-inverses of a stack; with no singular value decomposition where that is safe."""
+    size, n = vectors.shape[1:]
+    with suppress(np.linalg.LinAlgError):  # a mode is absent, or defective
+        if size == n and np.abs(inverse := np.linalg.inv(vectors)).max() < 1 / np.finfo(float).eps:
+            return np.asarray(inverse)
+        if size > n:
+            adjoint = _adjoint(vectors)
+            if np.abs(inverse := np.linalg.inv(adjoint @ vectors)).max() < _GRAM:
+                return np.asarray(inverse @ adjoint)
     return np.asarray(np.linalg.pinv(vectors))

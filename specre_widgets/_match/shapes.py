@@ -27,7 +27,7 @@ _HALF = 0.5  # a shape that has changed by more than this is another one
 
 def consult(chain: Chain, source: Eigenpairs, edges: Index) -> None:
     """Link these edges by their shapes, and note how well those settle each link."""
-    width = chain.n * max(chain.n, source.size) // (1 if source.at_hand else _BATCH)
+    width = chain.n * max(chain.n, source.size) // (2 if source.at_hand else _BATCH)
     for part in blocks(len(edges), width):
         _Steps(chain, source, edges[part]).note()
     nodes = np.union1d(edges, edges + 1)
@@ -91,7 +91,7 @@ class _Steps:
         for k in np.flatnonzero(~projected):  # under the MAC, like shapes need not be mixing
             leak[k] = np.minimum.outer(misfit[k], misfit[k]) / _misfit(table[k])
         self.leak = np.maximum(leak, leak.mT)
-        self.leak[self.copies | (links < 0)[:, :, None] | (links < 0)[:, None, :]] = 0
+        self.leak[self.copies] = self.leak[links < 0] = self.leak.mT[links < 0] = 0
         self.partner = partner = self.leak.argmax(axis=2)
         self.most = self.leak[item, slot, partner]
         self.misfit = np.maximum(misfit, self.most * projected[:, None])
@@ -135,7 +135,7 @@ class _Steps:
         first, gap = self.a[:, :, None] - self.a[:, None, :], np.zeros(self.a.shape)
         for ahead in (self.ahead, follow(self.ahead, partner))[: 1 + (partner != self.slot).any()]:
             last = ahead[:, :, None] - ahead[:, None, :]
-            k, i, j = np.nonzero((first * last.conj()).real < 0)
+            k, i, j = np.unravel_index(np.flatnonzero((first * last.conj()).real < 0), first.shape)
             d0, d1 = first[k, i, j], last[k, i, j]
             leak = np.max(
                 [self.leak[k, p, q] for p in (i, partner[k, i]) for q in (j, partner[k, j])], 0

@@ -20,6 +20,11 @@ class Sizes(NamedTuple):
     resolution: Real
     floor: Real
 
+    @property
+    def coupling(self) -> Real:
+        """What the scatter of a defective root goes by: the spread, unless far modes make it."""
+        return np.minimum(self.spread, MARGIN**2 * self.local)
+
     def at(self, nodes: Index) -> "Sizes":
         return Sizes(*(table[nodes] for table in self))
 

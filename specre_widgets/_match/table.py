@@ -40,6 +40,11 @@ def plain(values: Array, rounding: float = 0.0) -> Array:
     return np.ascontiguousarray(values.real)
 
 
+def squared(x: Array) -> Real:
+    """``abs(x) ** 2``, with no root taken."""
+    return np.asarray(x * x if np.isrealobj(x) else x.real**2 + x.imag**2)
+
+
 def within(x: Real, row: Index, low: Real, high: Real) -> tuple[Index, Index]:
     """Each ``item`` and ``slot`` for which ``low[item] <= x[row[item], slot] <= high[item]``."""
     order = np.argsort(x, axis=1)

@@ -196,3 +196,9 @@ def test_crossings_on_the_points_of_a_narrow_grid(rows):
     for seed in range(3):
         source = hide(lambda a: np.diag(np.cos(np.pi * (a + np.array([0, 2, 4])) / 3)), 3, seed)
         assert_same_modes(sw.sort(source, alpha), exact)
+
+
+@pytest.mark.parametrize(("order", "at"), [(3, 0.0), (4, 0.13)])
+def test_a_branch_point_of_higher_order_is_called_one(order, at):
+    result = sw.sort(lambda a: np.eye(order, k=1) + (a - at) * np.eye(order, k=1 - order), PATH)
+    assert [("branch point" in doubt.reason) for doubt in result.doubts] == [True]

@@ -84,3 +84,10 @@ def test_a_kink_is_still_seen_on_a_rounded_alpha():
     alpha = np.arange(41) / 57
     result = sw.sort(np.c_[alpha, np.minimum(2 + alpha, 2.1 + 0.7 * alpha)], alpha.round(4))
     assert result.uncertain[:, 1].any()
+
+
+def test_far_modes_do_not_make_three_roots_look_like_one():
+    alpha = np.linspace(0, 12, 41)
+    roots = np.exp(1j * (alpha[:, None] + 2 * np.pi * np.arange(3)) / 3)
+    exact = np.c_[roots, np.full((41, 1), 1e6) * [1, 2, 3, 4]]
+    assert_same_modes(sw.sort(jumble(exact, 0), alpha), exact)
