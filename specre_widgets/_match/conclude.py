@@ -165,7 +165,8 @@ def _doubt_births_and_ends(chain: Chain, edges: Index) -> None:
 def _doubt_partings(chain: Chain) -> None:
     """Doubt the ends of a stretch over which modes are equal, if they are distinct on both sides.
 
-    Copies that stay so up to the end of a line, or a corner of it, may part either way.
+    Copies that stay so up to the end of a line, or a corner of it, may part either way. A stretch
+    that bisection has shrunk to nothing is a branch point.
     """
     edge, slot = where(chain.repeated & (chain.reason < Reason.UNRESOLVED))
     if not len(edge):
@@ -175,7 +176,12 @@ def _doubt_partings(chain: Chain) -> None:
         node, held = edge[at], slot[at, None]
         while len(at):  # back along the stretch, to its other end
             closed = _parts(chain, node, held[:, 0], 1 - way)
-            chain.reason[edge[at[closed]], slot[at[closed]]] = Reason.PARTED
+            link = ends, _ = edge[at[closed]], slot[at[closed]]
+            run, length = np.abs(
+                chain.alpha[np.stack([ends + 1, node[closed]])] - chain.alpha[ends]
+            )
+            point = np.maximum(run, length) * chain.share[ends] < _POINT * run
+            chain.reason[link] = np.where(point, Reason.BRANCH_POINT, Reason.PARTED)
             node, held = chain.move(1 - way, node, held)
             going = ~closed & chain.live[node] & (held[:, 0] >= 0)
             at, node, held = at[going], node[going], held[going]

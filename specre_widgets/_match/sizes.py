@@ -38,7 +38,10 @@ def sizes_along(values: Complex, live: Mask, scales: Scales) -> Sizes:
     usual = np.array([[scales.spread], [scales.size], [scales.least], [scales.largest]])
     nodes, found = np.arange(len(values)), usual
     sample = nodes[:: len(nodes) // SAMPLE + 1]
-    if len(sample) == len(nodes) or (_near(values, live, sample, usual) != usual).any():
+    # One mode that dwindles says nothing of how near the others are.
+    if values.shape[1] > 1 and (
+        len(sample) == len(nodes) or (_near(values, live, sample, usual) != usual).any()
+    ):
         found = np.hstack([_near(values, live, nodes, usual), usual])
     spread, size, least, largest = found
     spread = np.maximum(spread, 1e-6 * size)
