@@ -9,99 +9,96 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+import scipy
 
-from .._local.model import Model, closest
+from .._local.model import Model
 from .._types import Complex, Real
-from .interpolate import models
 from .lattice import TIE
 from .line import Line
+from .patches import models
 from .seeds import STEPS
-from .solves import Solves
 
 _DEPTH = 1.1  # the factor by which a gap must widen on both sides of an avoided crossing
 _SIDE = 0.01  # of a step: how far to each side of the least gap it is seen to be wider
-_TOLERANCE = 1e-10  # of a step, on the place; the search's own limit is 1e-8 of the way it goes
-_RESOLUTION = 1e-7  # of a gap's change over a step: what that search may leave of a true crossing
 _KNOWN = 5  # times its error must a model's squared gap be: the gap is then known to a tenth
-_EVALUATIONS = 40  # the most for one search: golden sections alone would reach 1e-8
+_EVALUATIONS = 40  # the most for one search: golden sections alone would reach 1e-8 of a step
+_KNOTS = np.linspace(-1, 1, 17)  # steps from a dip, at which the mean of its modes is tabulated
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Dip:
-    """The point at which two strands are closest, and the best that is known of the place."""
+    """The point at which two sheets are closest, and the best that is known of the place."""
 
     point: int
-    strands: tuple[int, int]
+    sheets: tuple[int, int]
     place: float
     values: Complex
+    middle: Complex
+    """The mean of the two sheets at the knots round the point, which tells them from others."""
     clear: bool
     """Whether the samples show by themselves that the gap is least here, and is not zero."""
 
+    @property
+    def gap(self) -> float:
+        return float(abs(self.values[0] - self.values[1]))
 
-def find_dips(line: Line, solves: Solves) -> list[Dip]:
+
+def find_dips(line: Line) -> list[Dip]:
     """The dips with no mode between the two, each placed by a model where one fits."""
-    dips = []
+    dips, solvable = [], line.lattice.spectrum.sampler is not None
     for k, i, j in _valleys(line):
-        values, noise = line.values[k, [i, j]], line.noise[i] + line.noise[j]
         apart = line.values[k - 1 : k + 2, i] - line.values[k - 1 : k + 2, j]
-        dip = Dip(k, (i, j), k, values, clear=False)
-        if _is_between(line, dip, line.lattice.values[line.points[k]]):
-            continue
+        wide = abs(apart[1]) > STEPS * np.abs(np.diff(apart)).max() + line.noise[k, [i, j]].sum()
+        clear = bool(wide and not line.doubt[k - 1 : k + 1, [i, j]].any())
+        dip = Dip(k, (i, j), k, line.values[k, [i, j]], np.zeros(0, complex), clear)
         # Real values that change places have met, as far as samples can tell.
-        if solves.spectrum.probe is None and not apart.imag.any() and np.ptp(np.sign(apart.real)):
-            continue
-        wide = abs(apart[1]) > STEPS * np.abs(np.diff(apart)).max() + noise
-        sure = not line.doubt[k - 1 : k + 1, [i, j]].any()
-        dips.append(replace(dip, clear=bool(wide and sure)))
-    seeds = [(line.points[dip.point], *line.slots[dip.point, list(dip.strands)]) for dip in dips]
-    clusters = models(line.lattice, np.array(seeds, np.intp), centred=True)
-    dips = [_modelled(line, *each) for each in zip(dips, clusters, strict=True)]
-    return [dip for dip in dips if dip.clear or solves.spectrum.probe is not None]
+        met = not solvable and not apart.imag.any() and np.ptp(np.sign(apart.real))
+        if not met and not _is_between(line, dip, line.spectra[k]):
+            dips.append(dip)
+    rows = np.array([(dip.point, *dip.sheets) for dip in dips], np.intp).reshape(-1, 3)
+    middles = line.values_at(rows[:, :1, None] + _KNOTS, rows[:, 1:, None]).mean(axis=1)
+    seeds = np.column_stack([line.points[rows[:, 0]], line.slots[rows[:, :1], rows[:, 1:]]])
+    dips = [
+        _modelled(line, replace(dip, middle=middle), model)
+        for dip, middle, model in zip(
+            dips, middles, models(line.lattice, seeds, False), strict=True
+        )
+    ]
+    return [dip for dip in dips if dip.clear or solvable]
 
 
-def closest_approaches(
-    line: Line, solves: Solves, dips: list[Dip]
-) -> Iterator[tuple[Dip, float, Complex]]:
-    """The place and the two values of each dip that is an avoided crossing."""
-    for dip in dips:
-        best: Dip | None = dip if dip.clear else None
-        others = _others(line, dip)
-        if solves.spectrum.probe is not None and len(solves.at(line.alpha_at(dip.place + _SIDE))):
-            best = _least_gap(line, dip, solves.at)
-            others = solves.at(line.alpha_at(best.place)) if best else others
-        apart = np.diff(line.values[dip.point - 1 : dip.point + 2, list(dip.strands)]).ravel()
-        least = line.lattice.scales.tiny + _RESOLUTION * np.abs(np.diff(apart)).max()
-        if best is None or not _gap(best.values) > least:
-            continue
-        if _is_between(line, best, others):
-            continue
-        at_point = line.values[dip.point, list(dip.strands)]
-        turned = (np.diff(best.values) * np.diff(at_point).conj()).real < 0
-        yield dip, best.place, best.values[::-1] if turned else best.values
+def least_gap(line: Line, dip: Dip) -> Dip | None:
+    """The dip at its least gap, as well as the source can tell, if it is an avoided crossing."""
+    sampler, k, sheets = line.lattice.spectrum.sampler, dip.point, list(dip.sheets)
+    if sampler is not None and not sampler.fault(complex(line.alpha_at(dip.place))):
+        best = _minimised(line, dip, sampler.values)
+        others = sampler.values(complex(line.alpha_at(best.place))) if best else dip.values
+    else:
+        best = dip if dip.clear else None
+        own = np.abs(line.spectra[k] - line.values[k, sheets, None]) <= line.noise[k, sheets, None]
+        others = line.along_chords(line.spectra, dip.place)[~own.any(axis=0)]
+    if (
+        best is None
+        or not best.gap > line.noise[k, sheets].max()
+        or _is_between(line, best, others)
+    ):
+        return None
+    turned = (np.diff(best.values) * np.diff(line.values[k, sheets]).conj()).real < 0
+    return replace(best, values=best.values[::-1]) if turned else best
 
 
 def _is_between(line: Line, dip: Dip, others: Complex) -> bool:
     """Whether one of ``others`` lies inside the circle that has the two modes at opposite ends."""
-    radius = _gap(dip.values) / 2 - line.noise[list(dip.strands)].sum()
+    radius = dip.gap / 2 - line.noise[dip.point, list(dip.sheets)].sum()
     return bool((np.abs(others - dip.values.mean()) < radius).any())
 
 
-def _others(line: Line, dip: Dip) -> Complex:
-    """The values at the place of a dip, along chords, but for its own modes and their copies."""
-    lattice, point = line.lattice, line.points[dip.point]
-    here, way = lattice.values[point], line.direction + (dip.place < dip.point)
-    values = here + abs(dip.place - dip.point) * (lattice.beside(point)[way] - here)
-    own = lattice.with_twins(point, tuple(line.slots[dip.point, list(dip.strands)]))
-    return np.delete(values, own)
-
-
 def _valleys(line: Line) -> Iterator[tuple[int, int, int]]:
-    """Each point and two strands whose gap widens on both sides before it is ever less again."""
+    """Each point and two sheets whose gap widens on both sides before it is ever less again."""
     for i in range(line.values.shape[1]):
         gaps = np.abs(line.values[:, i, None] - line.values[:, i + 1 :])
         for k, j in np.argwhere((gaps[1:-1] < gaps[:-2]) & (gaps[1:-1] <= gaps[2:])).tolist():
-            if _widens(gaps[:, j], k + 1, line.noise[i] + line.noise[i + 1 + j]):
+            if _widens(gaps[:, j], k + 1, line.noise[k + 1, i] + line.noise[k + 1, i + 1 + j]):
                 yield k + 1, i, i + 1 + j
 
 
@@ -112,66 +109,56 @@ def _widens(gap: Real, k: int, noise: float) -> bool:
     return bool(gap[k - 1 - ends[0][::-1].argmax()] > rim and gap[k + 1 + ends[1].argmax()] > rim)
 
 
-def _modelled(line: Line, dip: Dip, cluster: Model | None) -> Dip:
+def _modelled(line: Line, dip: Dip, model: Model | None) -> Dip:
     """The dip as a model shows it, if the model is sure of the gap."""
-    if cluster is None:
+    if model is None:
         return dip
 
-    def sheets(alpha: complex) -> Complex:
-        z = cluster.z(alpha)
-        return cluster.omega(z, cluster.sheets(z))
+    def spectrum(alpha: complex) -> Complex:
+        return model.omega(model.z(alpha), model.sheets(model.z(alpha)))
 
-    found = _least_gap(line, dip, sheets)
+    found = _minimised(line, dip, spectrum, with_copies=False)
     if found is None:
         return dip
     # Between two modes that are apart, P is more than its error, also a little to each side.
-    z = cluster.z(np.array([line.alpha_at(found.place + shift) for shift in (0, -TIE, TIE)]))
-    middle = cluster.w(z, found.values.mean())
-    p = np.abs(np.prod(middle[:, None] - cluster.sheets(z), axis=1))
-    error = cluster.slack(z[0], middle[:1])[0] * (1 if dip.clear else _KNOWN)
+    z = model.z(line.alpha_at(found.place + np.array([0, -TIE, TIE])))
+    middle = model.w(z, found.values.mean())
+    p = np.abs(np.prod(middle[:, None] - model.sheets(z), axis=1))
+    error = model.slack(z[0], middle[:1])[0] * (1 if dip.clear else _KNOWN)
     if p[0] > error + np.abs(p - p[0]).max():
         return replace(found, clear=True)
     return dip if dip.clear else found
 
 
-def _least_gap(line: Line, dip: Dip, spectrum: Callable[[complex], Complex]) -> Dip | None:
+def _minimised(
+    line: Line, dip: Dip, spectrum: Callable[[complex], Complex], with_copies: bool = True
+) -> Dip | None:
     """The dip at the least gap within a step of it, if ``spectrum`` has a minimum there."""
-    (i, j), lattice = dip.strands, line.lattice
-    same = float(lattice.twin_gap(0, dip.values[0])) + lattice.scales.tiny
+    point, slots = line.points[dip.point], line.slots[dip.point, list(dip.sheets)]
+    copies = min(len(line.lattice.copies(point, (slot,))) for slot in slots) if with_copies else 1
 
-    def pair(place: float) -> Complex:
-        """The value nearest to the middle of the strands, and the one opposite it."""
-        found = spectrum(line.alpha_at(place))
-        found = found[~np.isnan(found)]
-        if len(found) <= 2:
-            return found if len(found) == 2 else np.full(2, np.nan + 0j)
-        found -= (middle := (line.value(place, i) + line.value(place, j)) / 2)
-        first = found[np.abs(found).argmin()]
-        copies = np.abs(found - first) <= same
-        return np.asarray(middle + np.array([first, _nearest(found, -first, copies)]))
+    def at(place: float, middle: Complex = dip.middle) -> Dip:
+        """The value nearest to the middle of the sheets, and the one opposite it."""
+        centre = np.interp(place - dip.point, _KNOTS, middle)
+        values = np.append(spectrum(complex(line.alpha_at(place))), np.full(copies + 1, np.inf))
+        first = values[np.abs(values - centre).argmin()]
+        with np.errstate(invalid="ignore"):
+            rest = values[np.argsort(np.abs(values - first))[copies:]]
+            pair = np.array([first, rest[np.abs(rest + first - 2 * centre).argmin()]])
+        return replace(
+            dip, place=place, values=pair if np.isfinite(pair).all() else np.array([0, np.inf])
+        )
 
-    best = minimize_scalar(
-        lambda shift: np.nan_to_num(_gap(pair(dip.place + shift)) ** 2, nan=np.inf),
-        bounds=(dip.point - 1 - dip.place, dip.point + 1 - dip.place),
-        options={"xatol": _TOLERANCE, "maxiter": _EVALUATIONS},
-    )
-    place = dip.place + float(best.x)
-    values = pair(place)
-    if np.isnan(values).any() or abs(place - dip.point) > 1 - _SIDE:
+    bounds = dip.point - 1 - dip.place, dip.point + 1 - dip.place
+    with np.errstate(invalid="ignore"):
+        search = scipy.optimize.minimize_scalar(
+            lambda x: at(dip.place + x).gap ** 2,
+            bounds=bounds,
+            options={"xatol": TIE**2, "maxiter": _EVALUATIONS},
+        )
+    best = at(dip.place + float(search.x))
+    if np.isinf(best.gap) or abs(best.place - dip.point) > 1 - _SIDE:
         return None
-    for side in (place - _SIDE, place + _SIDE):
-        found = np.append(spectrum(line.alpha_at(side)), [np.nan, np.nan])
-        drift = sum(line.value(side, k) - line.value(place, k) for k in (i, j)) / 2
-        first = found[closest(values[:1] + drift, found)[0]]
-        second = _nearest(found, values[1] + drift, ~(np.abs(found - first) > same))
-        if not abs(first - second) > _gap(values) - same:
-            return None
-    return replace(dip, place=place, values=values)
-
-
-def _nearest(values: Complex, goal: complex, barred: np.ndarray) -> complex:
-    return complex(values[np.where(barred, np.inf, np.abs(values - goal)).argmin()])
-
-
-def _gap(values: Complex) -> float:
-    return float(abs(values[0] - values[1]))
+    middle = dip.middle + best.values.mean() - np.interp(best.place - dip.point, _KNOTS, dip.middle)
+    least = best.gap - line.lattice.precision[point, slots].max()
+    return best if all(least < at(best.place + s, middle).gap for s in (-_SIDE, _SIDE)) else None

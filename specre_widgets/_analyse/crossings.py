@@ -4,175 +4,166 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
-from .._types import Array, Complex, Index, Mask, Real
-from .avoided import Dip, closest_approaches, find_dips
+from .._types import Complex, Index, Mask, Real
+from .avoided import find_dips, least_gap
+from .geometry import distance_to_lines
 from .lattice import TIE
 from .line import Line
 from .records import Crossing, without_noise
 from .seeds import STEPS
 from .sites import RootSite
-from .solves import Solves
 
 _SAME_PLACE = 4  # decimals of a step to which two places must agree to be one
 _NEAR = 1.5  # steps: a double root this close explains what looks like a crossing
 _NEWTON = 4  # iterations, from chords that are right to a few per cent
-_DELTA = 1e-6  # of a step, for a difference quotient
+_LEVEL = 1e-9  # of the distance between two modes: growth rates that differ by less are equal
 
 
-class _Meeting(NamedTuple):
-    """Two strands, and the place on each at which they seem to cross."""
+class _Candidate(NamedTuple):
+    """Two sheets, and the place on each at which they seem to cross."""
 
-    strands: tuple[int, int]
-    places: Real
+    sheets: tuple[int, int]
+    places: tuple[float, float]
 
 
-def find_crossings(
-    line: Line, solves: Solves, roots_near: Callable[[Mask], list[RootSite]]
-) -> list[Crossing]:
-    """``roots_near`` gives the double roots of some slots of the lattice, and perhaps others."""
-    meetings = [*_trajectories(line), *_growth_rates(line)]
-    dips = find_dips(line, solves)
-    # Double roots are dear, and are sought only where one could be the explanation.
-    suspects = [(line.nearest(places[0]), strands) for strands, places in meetings]
-    suspects += [(dip.point, dip.strands) for dip in dips if not dip.clear]
-    asked = np.zeros_like(line.lattice.wanted)
-    for k, (i, j) in suspects:
-        near = slice(max(k - 1, 0), k + 2)
-        apart = line.values[near, i] - line.values[near, j]
-        if np.fmin.reduce(np.abs(apart)) <= STEPS * np.fmax.reduce(np.abs(np.diff(apart))):
-            asked[line.points[near, None], line.slots[near][:, [i, j]]] = True
-    roots = _Roots(line, roots_near(asked) if asked.any() else [])
-
+def find_crossings(line: Line, roots_of: Callable[[Mask], list[RootSite]]) -> list[Crossing]:
+    """``roots_of`` gives the double roots of some slots ``(points, n)``, and perhaps others."""
+    trajectories, rates, dips = [*_trajectories(line)], [*_growth_rates(line)], find_dips(line)
+    narrow = {dip: _Candidate(dip.sheets, (dip.point, dip.point)) for dip in dips if not dip.clear}
+    roots = _explained(line, [*trajectories, *rates, *narrow.values()], roots_of)
     found = []
-    for (i, j), places in meetings:
-        if not roots.explain(places, i, j):
-            here, there = _polish(line, i, j, places)
-            values = line.value(here, i), line.value(here, j)
-            # The record tells the story of the mode with the lower number.
-            other = line.value(there, j), line.value(there, i)
-            found += _record(line, "C1", (i, j), (here, there), (values, other))
-    dips = [dip for dip in dips if dip.clear or not roots.explain(*_where(dip))]
-    for dip, place, (a, b) in closest_approaches(line, solves, dips):
-        found += _record(line, "C4", dip.strands, (place, place), ((a, b), (b, a)))
-    found.sort(key=lambda item: (round(item[0], _SAME_PLACE), item[1].kind, item[1].modes))
-    return [crossing for _, crossing in found]
-
-
-def _where(dip: Dip) -> tuple[Real, int, int]:
-    return np.array([dip.point], float), *dip.strands
+    for candidates, in_plane in ((trajectories, True), (rates, False)):
+        if false := [each for each in candidates if each not in roots]:
+            sheets, places = map(np.array, zip(*false, strict=True))
+            places = _polished(line, sheets, places, in_plane)
+            values = line.values_at(places[..., None], sheets[:, None])
+            found += [("C1", *each) for each in zip(sheets, places, values, strict=True)]
+    for dip in dips:
+        if narrow.get(dip) not in roots and (least := least_gap(line, dip)):
+            both = np.full(2, least.place), np.tile(least.values, (2, 1))
+            found.append(("C4", np.array(dip.sheets), *both))
+    records = [record for each in found if (record := _record(line, *each))]
+    records.sort(key=lambda item: (round(item[0], _SAME_PLACE), item[1].kind, item[1].modes))
+    return [crossing for _, crossing in records]
 
 
 def _record(
-    line: Line,
-    kind: str,
-    strands: tuple[int, int],
-    places: tuple[float, float],
-    values: tuple[tuple[complex, complex], tuple[complex, complex]],
-) -> list[tuple[float, Crossing]]:
-    """The record with its place, if modes are on both strands.
-
-    ``values`` are, at the place of each strand, its own value and that of the other.
-    """
-    a, b = (line.mode(place, strand) for place, strand in zip(places, strands, strict=True))
+    line: Line, kind: str, sheets: Index, places: Real, values: Complex
+) -> tuple[float, Crossing] | None:
+    """The record with its place, if modes are on both sheets. ``values`` is by place and sheet."""
+    a, b = map(line.mode, places, sheets)
     if a is None or b is None or a == b:
-        return []
-    first = int(a > b)
-    own, other = values[first]
-    alpha, other_alpha = (line.reported_alpha(places[k]) for k in (first, 1 - first))
-    omega = without_noise(own, min(line.noise[strands[first]], TIE * abs(own - other)))
+        return None
+    first = int(a > b)  # the record tells the story of the mode with the lower number
+    point, gap = round(places[first]), float(abs(values[first, 0] - values[first, 1]))
+    negligible = TIE * line.lattice.spacing[line.points[point]] / 10
+    alpha = [without_noise(complex(place), negligible) for place in line.alpha_at(places)]
+    omega = without_noise(values[first, first], min(line.noise[point, sheets[first]], TIE * gap))
     modes = min(a, b), max(a, b)
-    return [(places[first], Crossing(kind, alpha, omega, modes, abs(own - other), other_alpha))]
+    return places[first], Crossing(kind, alpha[first], omega, modes, gap, alpha[1 - first])
 
 
-class _Roots:
-    """The double roots that lie on a line."""
+def _explained(
+    line: Line, candidates: list[_Candidate], roots_of: Callable[[Mask], list[RootSite]]
+) -> set[_Candidate]:
+    """Those whose sheets have a double root on the line, within a step of both places."""
+    lattice = line.lattice
+    # Double roots are dear, and are sought only where one could be the explanation.
+    asked = np.zeros(lattice.values.shape, bool)
+    for sheets, places in candidates:
+        near = slice(max(round(places[0]) - 1, 0), round(places[0]) + 2)
+        apart = np.diff(line.values[near, sheets]).ravel()
+        if np.fmin.reduce(np.abs(apart)) <= STEPS * np.fmax.reduce(np.abs(np.diff(apart))):
+            asked[line.points[near, None], line.slots[near, sheets]] = True
+    roots = roots_of(asked[:-1, :-1]) if asked.any() else []
+    alpha, error = np.array([root.alpha for root in roots]), np.array([r.error for r in roots])
 
-    def __init__(self, line: Line, sites: list[RootSite]) -> None:
-        self.line, self.sites = line, sites
-        self.alpha = np.array([site.alpha for site in sites], complex)
-        self.error = np.array([site.error for site in sites])
-
-    def explain(self, places: Real, i: int, j: int) -> bool:
-        """Whether two strands have a double root within a step of all these places."""
-        line, lattice = self.line, self.line.lattice
-        points = [line.nearest(place) for place in places]
-        near = np.ones(len(self.sites), bool)
-        for k in points:
-            near &= np.abs(self.alpha - line.alpha[k]) <= self.error + _NEAR * line.step(k)
-        return any(
-            lattice.line_distance(site.alpha, line.points) <= lattice.slack(site.error, site.point)
-            and all(
-                {*line.slots[k, [i, j]]} <= {*lattice.carry(site.point, site.slots, line.points[k])}
-                for k in points
+    def roots_at(place: float, sheets: tuple[int, int]) -> set[RootSite]:
+        k, point = round(place), line.points[round(place)]
+        stretch = line.alpha[None, max(k - 2, 0) : k + 3]
+        reach = _NEAR * np.fmax.reduce(np.abs(np.diff(line.alpha[max(k - 1, 0) : k + 2])))
+        return {
+            root
+            for root in (
+                roots[r] for r in np.flatnonzero(np.abs(alpha - line.alpha[k]) <= error + reach)
             )
-            for site in (self.sites[k] for k in np.flatnonzero(near))
-        )
+            if {*line.slots[k, sheets]} <= {*lattice.carry(root.point, root.slots, point)}
+            and distance_to_lines(stretch - root.alpha) <= root.error
+        }
+
+    return {
+        each
+        for each in candidates
+        if set.intersection(*(roots_at(place, each.sheets) for place in set(each.places)))
+    }
 
 
-def _trajectories(line: Line) -> Iterator[_Meeting]:
-    """Where two strands pass through one omega at different alpha."""
+def _trajectories(line: Line) -> Iterator[_Candidate]:
+    """Where two sheets pass through one omega at different alpha."""
     chords = np.diff(line.values, axis=0)
     if not np.nan_to_num(chords.imag).any():
         return
-    step, strand = np.nonzero(np.abs(chords) > line.noise)
-    start, chord = line.values[step, strand], chords[step, strand]
-    a, b = _neighbours(start, chord, strand)
-    area = (chord[a].conj() * chord[b]).imag
-    noise = line.noise[strand[a]] + line.noise[strand[b]]
-    area[np.abs(area) <= noise * (np.abs(chord[a]) + np.abs(chord[b]))] = np.nan  # parallel
+    noise = np.maximum(line.noise[1:], line.noise[:-1])
+    step, sheet = np.nonzero(np.abs(chords) > noise)
+    start, chord = line.values[step, sheet], chords[step, sheet]
+    a, b = _neighbours(start, chord, sheet)
+    area, length = (chord[a].conj() * chord[b]).imag, np.abs(chord)
+    turn = TIE + 2 * noise[step, sheet] / length  # how far noise may turn each chord
+    area[np.abs(area) <= (turn[a] + turn[b]) * length[a] * length[b]] = np.nan  # parallel
     shares = ((start[b] - start[a]).conj() * [chord[b], chord[a]]).imag / area
     seen = set()  # two steps share a point
     for k in np.flatnonzero((np.abs(shares - 0.5) <= 0.5 + TIE).all(axis=0)):
-        strands = int(strand[a[k]]), int(strand[b[k]])
-        places = step[[a[k], b[k]]] + shares[:, k]
-        if (key := (strands, *places.round(_SAME_PLACE))) not in seen:
+        sheets = int(sheet[a[k]]), int(sheet[b[k]])
+        places = step[[a[k], b[k]]] + shares[:, k].clip(0, 1)
+        if (key := (sheets, *places.round(_SAME_PLACE))) not in seen:
             seen.add(key)
-            yield _Meeting(strands, places)
+            yield _Candidate(sheets, (places[0], places[1]))
 
 
-def _growth_rates(line: Line) -> Iterator[_Meeting]:
-    """Where the imaginary parts of two strands cross, in a step or at the point between two."""
-    rates = np.where(np.isnan(line.values), np.nan, line.values.imag)
-    for i in range(rates.shape[1]):
-        lead = rates[:, i, None] - rates[:, i + 1 :]
-        sign = np.sign(lead) * (np.abs(lead) > line.noise[i] + line.noise[i + 1 :])
+def _growth_rates(line: Line) -> Iterator[_Candidate]:
+    """Where the imaginary parts of two sheets cross, in a step or at the point between two."""
+    for i in range(line.values.shape[1]):
+        apart = line.values[:, i, None] - line.values[:, i + 1 :]
+        noise = line.noise[:, i, None] + line.noise[:, i + 1 :] + _LEVEL * np.abs(apart)
+        lead = np.where(np.isnan(apart), np.nan, apart.imag)
+        sign = np.sign(lead) * (np.abs(lead) > noise)
         over = (sign[:-2] * sign[2:] < 0) & (sign[1:-1] == 0)
         for width, flips in ((1, sign[:-1] * sign[1:] < 0), (2, over)):
             for p, j in np.argwhere(flips).tolist():
                 place = p + width * lead[p, j] / (lead[p, j] - lead[p + width, j])
-                yield _Meeting((i, i + 1 + j), np.array([place]))
+                yield _Candidate((i, i + 1 + j), (place, place))
 
 
-def _neighbours(start: Complex, chord: Complex, strand: Index) -> tuple[Index, Index]:
-    """The pairs of chords, of a lower and a higher strand, that are close enough to intersect."""
+def _neighbours(start: Complex, chord: Complex, sheet: Index) -> tuple[Index, Index]:
+    """The pairs of chords, of a lower and a higher sheet, that are close enough to intersect."""
     middle = start + chord / 2
     places = np.column_stack([middle.real, middle.imag])
     # The longer chord of a pair reaches the middle of the other one.
-    near = KDTree(places).query_ball_point(places, (1 + TIE) * np.abs(chord))
+    near = scipy.spatial.KDTree(places).query_ball_point(places, (1 + TIE) * np.abs(chord))
     a = np.repeat(np.arange(len(near)), [len(some) for some in near])
     b = np.array([k for some in near for k in some], np.intp)
-    pairs = np.where(strand[a] < strand[b], [a, b], [b, a])[:, strand[a] != strand[b]]
+    pairs = np.where(sheet[a] < sheet[b], [a, b], [b, a])[:, sheet[a] != sheet[b]]
     lower, higher = np.unique(pairs, axis=1)
     return lower, higher
 
 
-def _polish(line: Line, i: int, j: int, places: Real) -> tuple[float, float]:
-    """The place on each strand, by Newton's method, if that stays near the one from the chords.
+def _polished(line: Line, sheets: Index, places: Real, in_plane: bool) -> Real:
+    """The places ``(k, 2)`` by Newton's method, where that stays near those from the chords.
 
-    With two places the values are to agree, and with one their imaginary parts.
+    ``in_plane`` the two values are to agree, and otherwise their imaginary parts, at one place.
     """
-
-    def mismatch(at: Real) -> Array:
-        apart = line.value(at[0], i) - line.value(at[-1], j)
-        return np.array([apart.imag, apart.real][: len(at)])
-
-    at = places
+    at, last = places, len(line.points) - 1
     for _ in range(_NEWTON):
-        here = mismatch(at)
-        slopes = np.array([mismatch(at + _DELTA * unit) - here for unit in np.eye(len(at))]).T
-        at = at - _DELTA * np.linalg.lstsq(np.nan_to_num(slopes), np.nan_to_num(here))[0]
-        if np.abs(at - places).max() > 1:
-            return places[0], places[-1]
-    return at[0], at[-1]
+        nudge = np.where(at % 1 < 1 / 2, TIE, -TIE) * np.where(at == last, -1, 1)
+        values, nudged = line.values_at(np.array([at, at + nudge]), sheets)
+        apart, (a, b) = values[:, 0] - values[:, 1], ((nudged - values) / nudge).T
+        with np.errstate(all="ignore"):
+            if in_plane:  # apart + a s - b t = 0, for real s and t
+                move = -(apart * np.conj([b, a])).imag.T / (a * b.conj()).imag[:, None]
+            else:
+                move = -(apart.imag / (a - b).imag)[:, None]
+        near = (np.abs(at + move - places) <= 1).all(axis=1, keepdims=True)
+        at = np.where(near, (at + move).clip(0, last), places)
+    return np.where(np.isnan(line.values_at(at, sheets)).any(axis=1, keepdims=True), places, at)

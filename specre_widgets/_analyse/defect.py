@@ -6,10 +6,10 @@ from .._errors import SourceError
 from .._solve import EPS
 from .._solve.spectrum import Spectrum
 from .._types import Array, Complex
+from .checks import SAFETY
 from .finds import Find
 from .lattice import Lattice
 
-_SAFETY = 4  # on how far a singular value can have moved, given the error of the root
 _AMPLE = 10  # on a residual and on rounding, and between "vanishes" and its size a step away
 
 
@@ -17,47 +17,47 @@ def has_matrices(spectrum: Spectrum) -> bool:
     return spectrum.complete or spectrum.target is not None
 
 
-def is_defective(spectrum: Spectrum, lattice: Lattice, find: Find) -> bool | None:
+def is_defective(lattice: Lattice, find: Find) -> bool | None:
     """True or False where the source has matrices that tell, otherwise None.
 
     With m independent eigenvectors, A - omega B has m singular values that vanish at the root as
     the distance from it does. At a defective root, the largest of those m stays away from zero.
     """
-    zero, count = find.zero, len(find.slots)
+    spectrum, zero, count = lattice.spectrum, find.zero, len(find.slots)
     if spectrum.hermitian:
         return False
     if not has_matrices(spectrum):
         return None
-    whole = zero.order > 1 and zero.sheets <= zero.cluster.size
-    if whole and zero.count < zero.sheets * (zero.sheets - 1):
+    whole = zero.order > 1 and zero.sheets <= zero.model.size
+    if whole and zero.multiplicity < zero.sheets * (zero.sheets - 1):
         return True  # the modes part faster than linearly, which takes a Jordan block
     step = lattice.step[find.point]
     beside = lattice.neighbour[:, find.point]
     far = int(beside[np.fmax(np.abs(lattice.alpha[beside] - zero.alpha), 0).argmax()])
     try:
-        root, slack = _near_root(spectrum, lattice, find)
+        root, slack = _near_root(lattice, find)
         a, b = _pencil(spectrum, lattice.alpha[far], far)
     except SourceError:
         return None
     here = np.linalg.svd(root, compute_uv=False)
     omega = zero.omega + zero.slope * (lattice.alpha[far] - zero.alpha)
     there = np.linalg.svd(a - omega * b, compute_uv=False)
-    unit = lattice.motion(find.point, find.slots)
-    drift = zero.error * (1 / step + zero.blur / zero.spread / unit)
-    bound = _SAFETY * drift * there[-count] + slack + _AMPLE * len(a) * EPS * here[0]
+    unit = lattice.motion[find.point, list(find.slots)].max()
+    drift = zero.error * (1 / step + zero.omega_error / zero.spread / unit)
+    rounding = len(a) * EPS * (here[0] + np.abs(a).max())
+    bound = SAFETY * drift * there[-count] + slack + _AMPLE * rounding
     if here[-count] > bound:
         return True
     return False if _AMPLE * bound < there[-count] else None
 
 
-def _near_root(spectrum: Spectrum, lattice: Lattice, find: Find) -> tuple[Complex, float]:
+def _near_root(lattice: Lattice, find: Find) -> tuple[Complex, float]:
     """A - omega B at the root, and a bound on its error if it had to be interpolated."""
-    zero = find.zero
+    spectrum, zero = lattice.spectrum, find.zero
     if spectrum.stack is None:
         a, b = _pencil(spectrum, lattice.onto(zero.alpha, find.point), find.point)
         return a - zero.omega * b, 0.0
-    reach = 4 if lattice.is_path else 2
-    points, slots = lattice.patch(np.array([find.point]), np.array([find.slots]), reach)
+    points, slots = lattice.around(find.point, find.slots, 4 if lattice.is_path else 2)
     points = points[slots[..., 0] >= 0]
     matrices = np.array([_pencil(spectrum, 0, point)[0].ravel() for point in points])
     z = lattice.alpha[points] - zero.alpha
@@ -74,7 +74,7 @@ def _pencil(spectrum: Spectrum, alpha: complex, point: int) -> tuple[Array, Arra
         a = spectrum.stack[np.unravel_index(point, spectrum.alpha.shape)]
         return a, np.eye(len(a))
     alpha = complex(alpha) if np.iscomplexobj(spectrum.alpha) else float(alpha.real)
-    pencil = spectrum.probe.pencil_at(alpha) if spectrum.probe else None
+    pencil = spectrum.sampler.probe.pencil_at(alpha) if spectrum.sampler else None
     if pencil is None:
         raise SourceError("The source is not a matrix.")
     return pencil[0], np.eye(len(pencil[0])) if pencil[1] is None else pencil[1]

@@ -1,20 +1,22 @@
-"""Zeros tied to a lattice, and how to tell that two of them are the same."""
+"""Zeros tied to a lattice: which modes take part in one, and when two are the same."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from scipy.spatial import KDTree
+import numpy as np
+import scipy
 
+from .._local.model import closest
 from .._local.zeros import Zero
-from .._types import Mask
+from .._types import Complex, Mask
 from .lattice import TIE, Lattice
 
-_COPY = 1e-3  # of a step's motion: modes farther apart are no copies, however vague their finds
+_ALIKE = 30  # a zero whose spread is so many times another's says nothing of the modes in that one
 
 
 @dataclass(frozen=True, eq=False)
 class Find:
-    """A zero, a point near it, and the slots there of its modes (none if not yet known)."""
+    """A zero, a point near it, and the slots there of its modes."""
 
     zero: Zero
     point: int
@@ -23,92 +25,108 @@ class Find:
     def is_among(self, chosen: Mask) -> bool:
         return bool(chosen[self.point, list(self.slots)].any())
 
-
-def overlap(a: Zero, b: Zero) -> bool:
-    """Whether two zeros could be the same one."""
-    return bool(
-        abs(a.alpha - b.alpha) <= a.spread + b.spread and abs(a.omega - b.omega) <= a.blur + b.blur
-    )
+    def is_on(self, lattice: Lattice) -> bool:
+        """Whether it could lie on the path, or in the grid."""
+        return lattice.holds(self.zero.alpha, self.zero.spread, self.point)
 
 
-def within(lattice: Lattice, find: Find) -> bool:
-    """Whether a find could lie on the path, or in the grid."""
-    slack = lattice.slack(find.zero.spread, find.point)
-    return lattice.distance(find.zero.alpha, find.point) <= slack
-
-
-def taking_part(
-    lattice: Lattice, zero: Zero, point: int, slots: tuple[int, ...], cusp: bool
+def identify(
+    lattice: Lattice, zero: Zero, point: int, spectra: Callable[[Complex], Complex]
 ) -> tuple[int, ...]:
-    """These slots of a zero, and those of the other modes that take part in it.
+    """The slots at ``point`` of the modes of a zero, followed there through ``spectra``.
+
+    Where another mode crosses one of them, values cannot tell the two apart. The modes are then
+    picked at the nearest point where none does, and carried back. There are none if one is lost.
+    """
+
+    def slots_at(at: int) -> tuple[int, ...]:
+        values = zero.continued(lattice.alpha[at], spectra)
+        slots = closest(values, lattice.values[at])
+        return () if np.isnan(values + lattice.values[at, slots]).any() else tuple(sorted(slots))
+
+    def is_alone(at: int, held: tuple[int, ...]) -> bool:
+        return lattice.equal(at, held) == lattice.copies(at, held)
+
+    slots = slots_at(point)
+    if not slots or is_alone(point, slots):
+        return slots
+    points, carried = lattice.around(point, slots, 3 if lattice.is_path else 1)
+    for k in np.argsort(np.abs(lattice.alpha[points] - lattice.alpha[point]), kind="stable"):
+        if (carried[k] >= 0).all() and is_alone(points[k], tuple(carried[k])):
+            held = lattice.carry(points[k], slots_at(points[k]), point)
+            if len(held) == len(slots) and set(held) <= set(lattice.equal(point, slots)):
+                return held
+    return slots
+
+
+def with_all_modes(lattice: Lattice, zero: Zero, point: int, slots: tuple[int, ...]) -> Find:
+    """The find of a zero in these slots, and in those of the other modes that take part.
 
     Copies do. A mode that only crosses at ``point`` does if the zero is a double root right there.
     """
-    there = abs(zero.alpha - lattice.alpha[point]) <= zero.error + TIE * lattice.step[point]
-    return lattice.with_twins(point, slots, lasting=cusp or not there)
+    there = abs(zero.alpha - lattice.alpha[point]) <= zero.error + TIE * lattice.spacing[point]
+    widen = lattice.equal if there and zero.sheets > 1 else lattice.copies
+    return Find(zero, point, widen(point, slots))
 
 
-def merge(lattice: Lattice, finds: list[Find], settled: Sequence[Find] = ()) -> list[Find]:
-    """Keep the sharpest of the finds that overlap, with the modes of all of them.
-
-    One of the ``settled`` finds is preferred to any other, so that what was listed stays as it is.
-    """
-    finds = [*settled, *sorted(finds, key=lambda find: (not find.zero.sure, find.zero.error))]
-    if len(finds) < 2:
-        return finds
-    places = [(find.zero.alpha.real, find.zero.alpha.imag) for find in finds]
-    reached = KDTree(places).query_ball_point(places, [2 * find.zero.spread for find in finds])
-    nearby = [set(some) for some in reached]
-    for number, some in enumerate(reached):
-        for k in some:
-            nearby[k].add(number)
+def merge(lattice: Lattice, finds: list[Find]) -> list[Find]:
+    """Keep the sharpest of the finds that overlap, with the modes of those about as sharp."""
+    finds = sorted(finds, key=lambda find: (not find.zero.proven, find.zero.error))
     kept: dict[int, Find] = {}
-    for number, (find, near) in enumerate(zip(finds, nearby, strict=True)):
-        same = [
-            k
-            for k in sorted(near)
-            if k in kept
-            and kept[k].zero.sure == find.zero.sure
-            and overlap(kept[k].zero, find.zero)
-        ]
-        if not same:
+    for number, (find, near) in enumerate(zip(finds, _nearby(finds), strict=True)):
+        zero = find.zero
+        twins = [k for k in near if k in kept and kept[k].zero.proven == zero.proven]
+        twins = [k for k in twins if kept[k].zero.overlaps(zero)]
+        if not twins:
             kept[number] = find
             continue
-        best = kept[same[0]]
+        best = kept[twins[0]]
         there = lattice.nearest(best.zero.alpha, find.point)
         if lattice.steps_between(there, best.point) > 1:
             # The lattice comes back here, as at the seam of a polar grid. Keep the first visit.
             if there < best.point and (held := lattice.carry(find.point, find.slots, there)):
-                kept[same[0]] = Find(best.zero, there, held)
+                kept[twins[0]] = Find(best.zero, there, held)
             continue
-        slots = set(lattice.carry(find.point, find.slots, best.point))
-        for k in same:
-            slots -= set(lattice.carry(kept[k].point, kept[k].slots, best.point))
-        if best.slots and best.zero.count == 1 < best.zero.cluster.size:
+        new = set(lattice.carry(find.point, find.slots, best.point))
+        for k in twins:
+            new -= set(lattice.carry(kept[k].point, kept[k].slots, best.point))
+        if best.zero.multiplicity == 1 < best.zero.model.size:
             # In a simple zero of a whole cluster no other mode can take part, unless it is a copy.
-            values = lattice.values[best.point]
-            gaps = {slot: abs(values[list(best.slots)] - values[slot]).min() for slot in slots}
-            noise = min(
-                best.zero.blur + find.zero.blur, _COPY * lattice.motion(best.point, best.slots)
-            )
-            slots = {slot for slot in slots if gaps[slot] <= noise}
-        if slots:
-            kept[same[0]] = _join(lattice, best, find.zero, slots)
+            values, held = lattice.values[best.point], list(best.slots)
+            same = _ALIKE * lattice.resolution[best.point, held].max()
+            copies = {slot for slot in new if np.abs(values[held] - values[slot]).min() <= same}
+            kept[twins[0]] = replace(best, slots=tuple(sorted({*held, *copies})))
+        elif not new:
+            continue
+        elif zero.spread < _ALIKE * best.zero.spread:
+            kept[twins[0]] = _joined(lattice, best, zero, new)
+        else:
+            kept[number] = find
     return list(kept.values())
 
 
-def _join(lattice: Lattice, best: Find, other: Zero, slots: set[int]) -> Find:
+def _nearby(finds: list[Find]) -> list[list[int]]:
+    """For each find, those whose spreads may overlap with its own, in order."""
+    places = np.array([find.zero.alpha for find in finds], complex).view(float).reshape(-1, 2)
+    reached = scipy.spatial.KDTree(places).query_ball_point(
+        places, [2 * find.zero.spread for find in finds]
+    )
+    nearby = [set(some) for some in reached]
+    for number, some in enumerate(reached):
+        for k in some:
+            nearby[k].add(number)
+    return [sorted(some) for some in nearby]
+
+
+def _joined(lattice: Lattice, best: Find, other: Zero, slots: set[int]) -> Find:
     """A find that more modes take part in than it had seen."""
-    zero = best.zero
-    if not best.slots:
-        return replace(best, slots=tuple(sorted(slots)))
+    zero, union = best.zero, tuple(sorted({*best.slots, *slots}))
     apart = abs(zero.alpha - other.alpha)
-    union = tuple(sorted({*best.slots, *slots}))
     joined = replace(
         zero,
         error=max(zero.error, apart + other.error),
         spread=max(zero.spread, apart + other.spread),
-        blur=max(zero.blur, other.blur),
+        omega_error=max(zero.omega_error, other.omega_error),
         order=max(zero.order, other.order),
         sheets=lattice.count_modes(best.point, union) if zero.sheets > 1 else 1,
     )

@@ -2,85 +2,80 @@
 
 import numpy as np
 
+from .._local.path import PathCover
 from .._match.links import accumulate, complete, follow
-from .._match.matching import Matching, Reason
-from .._types import Complex, Index
+from .._match.matching import Reason
+from .._types import Array, Complex, Index, Real
 from .lattice import Lattice
-from .records import without_noise
-
-_NOISE = 1e-9  # differences below this share of the values cross nothing
-_EXACT = 1e-7  # of a step: an interpolated alpha with a part this small has none
 
 
 class Line:
-    """The *strands* that the modes of ``order`` run on, at these flat ``points``.
+    """The sheets that the modes of ``order`` run on, at these flat ``points``.
 
-    A strand keeps to the links of the matching for as long as they go on. A mode keeps to one
-    strand, unless ``gap``, ``follow``, ``joins``, a cut or another method makes it jump. A *place*
+    A sheet keeps to the links of the matching for as long as they go on. A mode keeps to one
+    sheet, unless ``gap``, ``follow``, ``joins``, a cut or another method makes it jump. A *place*
     on the line is the index of a point plus a fraction of the next step.
     """
 
-    def __init__(self, lattice: Lattice, matching: Matching, points: Index, order: Index) -> None:
-        self.lattice, columns = lattice, order.shape[1]
-        upright = len(points) > 1 and points[1] - points[0] == columns
-        links, edges = matching.up if upright else matching.right, np.divmod(points[:-1], columns)
-        self.direction = 2 * bool(upright and not lattice.is_path)  # forwards, in the lattice
-        to, n = links.to[edges], lattice.n
-        # Joining the loose ends gives n tracks of full length. A strand is a piece of one.
-        tracks = accumulate(complete(to)[None])[0]
-        pieces = np.vstack([np.zeros(n, np.intp), np.cumsum(follow(to, tracks[:-1]) < 0, axis=0)])
-        names = np.empty_like(tracks)
-        np.put_along_axis(names, tracks, pieces * n + np.arange(n), axis=1)
+    def __init__(self, lattice: Lattice, points: Index, order: Index) -> None:
+        self.lattice, width, n = lattice, order.shape[1], lattice.n
+        upright = len(points) > 1 and points[1] - points[0] == width
+        links = lattice.matching.up if upright else lattice.matching.right
+        edges = np.divmod(points[:-1], width)
+        to = links.to[edges]
+        # Joining the loose ends gives n columns of full length. A sheet is a piece of one.
+        columns = accumulate(complete(to)[None])[0]
+        pieces = np.vstack([np.zeros(n, np.intp), np.cumsum(follow(to, columns[:-1]) < 0, axis=0)])
+        names = np.empty_like(columns)
+        np.put_along_axis(names, columns, pieces * n + np.arange(n), axis=1)
         held = follow(names, order.reshape(-1, order.shape[-1])[points])
-        piece, track = np.divmod(used := np.unique(held[held >= 0]), n)
-        slots = np.where(pieces[:, track] == piece, tracks[:, track], -1)
+        piece, self._column = np.divmod(used := np.unique(held[held >= 0]), n)
+        slots = np.where(pieces[:, self._column] == piece, columns[:, self._column], -1)
         doubt = follow(links.reason[edges], slots[:-1], 0) >= Reason.UNRESOLVED
 
-        alpha = lattice.alpha[points]
-        kept = np.flatnonzero(np.append(True, alpha[1:] != alpha[:-1]))
-        self.points, self.alpha = points[kept], alpha[kept]
+        kept = np.flatnonzero(np.diff(lattice.alpha[points], prepend=np.nan) != 0)
+        self.points, self.alpha = points[kept], lattice.alpha[points[kept]]
         self.slots: Index = slots[kept]
-        """``(points, strands)``; -1 beyond the ends of a strand."""
-        self.strands: Index = np.where(held < 0, -1, np.searchsorted(used, held))[kept]
-        """``(points, modes)``: the strand that each mode is on."""
+        """``(points, sheets)``; -1 beyond the ends of a sheet."""
+        self.sheets: Index = np.where(held < 0, -1, np.searchsorted(used, held))[kept]
+        """``(points, modes)``: the sheet that each mode is on."""
         self.doubt = doubt[kept[1:] - 1]
-        """``(points - 1, strands)``: whether the link to the next point is in doubt."""
-        self.values: Complex = lattice.values[self.points[:, None], self.slots]
-        self.arc = np.append(0, np.cumsum(np.nan_to_num(np.abs(np.diff(self.alpha)))))
-        size = np.fmax.reduce(np.abs(self.values), axis=0, initial=0)
-        self.noise = np.maximum(_NOISE * size, lattice.noise(size))
+        """``(points - 1, sheets)``: whether the link to the next point is in doubt."""
+        own, every = (self.points[:, None], self.slots), (self.points[:, None], columns[kept])
+        self.values: Complex = lattice.values[own]
+        self.noise: Real = np.maximum(lattice.precision[own] / 2, lattice.resolution[own] / 10)
+        """The least change of each value that counts."""
+        self.spectra: Complex = lattice.values[every]
+        """``(points, n)``: all the eigenvalues, each continued in its column."""
+        onward = np.where(np.diff(pieces[kept], axis=0), -1, np.arange(n))
+        self._models = PathCover(self.alpha, self.spectra, onward, lattice.noise[every])
 
-    def mode(self, place: float, strand: int) -> int | None:
-        """The mode that is on a strand at the nearest point, if any is."""
-        modes = np.flatnonzero(self.strands[self.nearest(place)] == strand)
+    def mode(self, place: float, sheet: int) -> int | None:
+        """The mode that is on a sheet at the nearest point, if any is."""
+        modes = np.flatnonzero(self.sheets[round(place)] == sheet)
         return int(modes[0]) if len(modes) else None
 
-    def nearest(self, place: float) -> int:
-        return min(max(round(place), 0), len(self.points) - 1)
+    def along_chords(self, table: Array, places: Real | float) -> Complex:
+        """A table ``(points, ...)`` between its points, in straight lines."""
+        before, after = np.floor(places).astype(np.intp), np.ceil(places).astype(np.intp)
+        return np.asarray(table[before] + (places - before) * (table[after] - table[before]))
 
-    def step(self, k: int) -> float:
-        return float(np.diff(self.arc[max(k - 1, 0) : k + 2]).max())
+    def alpha_at(self, places: Real | float) -> Complex:
+        return self.along_chords(self.alpha, places)
 
-    def value(self, place: float, strand: int) -> complex:
-        return self._interpolate(self.values[:, strand], place)
-
-    def alpha_at(self, place: float) -> complex:
-        return self._interpolate(self.alpha, place)
-
-    def reported_alpha(self, place: float) -> complex:
-        return without_noise(self.alpha_at(place), _EXACT * self.step(self.nearest(place)))
-
-    def _interpolate(self, table: Complex, place: float) -> complex:
-        """The cubic in arc length through the nearest points, or what a break leaves of it."""
-        k = min(max(int(place), 0), len(table) - 2)
-        if np.isnan(table[k] + table[k + 1]):
-            return complex(table[self.nearest(place)])
-        near = slice(max(k - 1, 0), k + 3)
-        at = float(self.arc[k] + (place - k) * (self.arc[k + 1] - self.arc[k]))
-        nodes = zip(self.arc[near].tolist(), table[near].tolist(), strict=True)
-        arc, values = map(list, zip(*((s, w) for s, w in nodes if w == w), strict=True))
-        for width in range(1, len(arc)):  # Neville's scheme
-            for m in range(len(arc) - width):
-                share = (at - arc[m]) / (arc[m + width] - arc[m])
-                values[m] += share * (values[m + 1] - values[m])
-        return complex(values[0])
+    def values_at(self, places: Real, sheets: Index) -> Complex:
+        """Each sheet at its place, by its model, or where there is none, by its chord."""
+        places, sheets = np.broadcast_arrays(places, sheets)
+        step = np.minimum(places.astype(np.intp), len(self.points) - 2)
+        here, there = self.values[step, sheets], self.values[step + 1, sheets]
+        values = np.where(
+            places % 1,
+            here + (places - step) * (there - here),
+            self.values[places.astype(np.intp), sheets],
+        )
+        inside = (places % 1 > 0) & ~np.isnan(values)
+        alpha: Array = self.alpha_at(places[inside])
+        alpha = alpha.real if np.isrealobj(self._models.alpha) else alpha
+        modelled = self._models.evaluate(step[inside], self._column[sheets[inside]], alpha).values
+        values[inside] = np.where(np.isnan(modelled), values[inside], modelled)
+        return np.asarray(values)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from .._errors import InputError, format_number
 from .._grid import cell_centres, cell_sizes, winding
@@ -99,11 +99,13 @@ def along_edges(
 
 def by_solving(spectrum: Spectrum, loop: Complex, anchor: int) -> Circuit:
     """The circuit along the loop itself, reached from the anchor in a straight line."""
-    assert spectrum.probe is not None
+    assert spectrum.sampler is not None
     home = complex(spectrum.alpha.ravel()[anchor])
     length = np.abs(np.diff(loop)).sum()
     points = _subdivide(np.array([home, *loop, home]), length / 96)
-    between = spectrum.probe.values_at(points[1:-1])
+    between, _, failed, _ = spectrum.sampler.at(points[1:-1])
+    if failed.any() and (fault := spectrum.sampler.fault(points[1:-1][failed][0])):
+        raise fault
     ends = spectrum.values.reshape(spectrum.alpha.size, -1)[anchor]
     values = np.full((len(points), max(len(ends), between.shape[1])), np.nan, complex)
     values[[0, -1], : len(ends)], values[1:-1, : between.shape[1]] = ends, between
@@ -161,7 +163,7 @@ def _follow(alpha: Complex, values: Complex, steps: list[tuple[Index, Mask]]) ->
 def _nearest(points: Complex, queries: Complex) -> tuple[Real, Index]:
     """The distance from each query to the nearest of the points, and its index."""
     known = np.flatnonzero(~np.isnan(points))
-    tree = KDTree(np.column_stack([points.real, points.imag])[known])
+    tree = scipy.spatial.KDTree(np.column_stack([points.real, points.imag])[known])
     distance, index = tree.query(np.column_stack([queries.real, queries.imag]))
     return np.asarray(distance), known[np.asarray(index)]
 

@@ -17,17 +17,17 @@ def without_passed(line: Line, sites: Sequence[CuspSite]) -> list[CuspSite]:
     Two levels that avoid each other may each turn back there. A mode that goes from one to the
     other, and leaves the veering in the direction in which it came, has neither turn.
     """
-    edges, modes = np.nonzero(line.strands[:-1] != line.strands[1:])
+    edges, modes = np.nonzero(line.sheets[:-1] != line.sheets[1:])
     if not len(edges):
         return list(sites)
-    values = follow(line.values, line.strands, np.nan)
+    values = follow(line.values, line.sheets, np.nan)
     at = np.searchsorted(line.points, [site.point for site in sites], side="right") - 1
     passed = set()
     for k, mode in zip(edges.tolist(), modes.tolist(), strict=True):
-        before, after = line.strands[k : k + 2, mode]
+        before, after = line.sheets[k : k + 2, mode]
         gap = np.abs(line.values[:, before] - line.values[:, after])
         least = gap[k : k + 2].min()
-        if min(before, after) < 0 or not least > line.noise[before]:
+        if min(before, after) < 0 or not least > line.noise[k, before]:
             continue  # it begins or ends, or goes over to a copy of itself
         wide = np.flatnonzero(~(gap <= _VEERING * least))
         first = min(wide[wide <= k].max(initial=-1) + 1, k)
@@ -40,7 +40,7 @@ def without_passed(line: Line, sites: Sequence[CuspSite]) -> list[CuspSite]:
                 number
                 for point in side
                 for number in np.flatnonzero(at == point).tolist()
-                if line.slots[point, line.strands[point, mode]] in sites[number].slots
+                if line.slots[point, line.sheets[point, mode]] in sites[number].slots
             )
             passed.add(next(mine, None))
     return [site for number, site in enumerate(sites) if number not in passed]

@@ -1,26 +1,34 @@
 """The double roots and cusps of a surface: each found when first listed, and then remembered."""
 
+import threading
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from functools import cached_property
-from typing import Generic, Protocol, TypeVar
+from typing import Generic
 
 import numpy as np
 
 from .._match.matching import Matching
+from .._match.table import padded
+from .._progress import working
 from .._solve.spectrum import Spectrum
 from .._types import Index, Mask
+from . import plane, search
 from .crossings import find_crossings
 from .lattice import Lattice
 from .line import Line
 from .passed import without_passed
-from .plane import PlaneCuspSearch, PlaneRootSearch
 from .records import Crossing, Cusp, DoubleRoot
-from .search import CuspSearch, RootSearch
-from .sites import CuspSite, RootSite, in_order, label_cusps, label_double_roots
-from .solves import Solves
-from .swaps import Swaps
+from .sites import CuspSite, RootSite, Site, in_order, label_cusps, label_double_roots
 
-_Site = TypeVar("_Site", bound=CuspSite)
+_SEARCHING = threading.RLock()  # the explorer searches on a thread of its own
+
+
+class _List(Generic[Site]):
+    """The sites of one kind that are known by now, and the slots that were searched for them."""
+
+    def __init__(self, name: str, sites: Sequence[Site], searched: Mask) -> None:
+        self.name, self.sites, self.searched = name, list(sites), searched
 
 
 class Singularities:
@@ -40,11 +48,11 @@ class Singularities:
     ) -> None:
         self.spectrum, self.matching, self.wanted = spectrum, matching, wanted
         self._analytic = analytic
-        self._solves = Solves(spectrum)
         roots, cusps = known or ((), ())
-        unsearched = wanted & (known is None)
-        self._roots = _List("double roots", self._root_search, list(roots), unsearched)
-        self._cusps = _List("cusps", self._cusp_search, list(cusps), unsearched)
+        searched = wanted & (known is not None)
+        self._roots = _List("double roots", roots, searched)
+        # A chart has no use for the points at which a mode is flat in both parameters.
+        self._cusps = _List("cusps", cusps, searched if spectrum.analytic else wanted)
 
     def double_roots(self, order: Index, solve: bool = True) -> list[DoubleRoot]:
         """Without ``solve``, those that are known by now, at no call of the source."""
@@ -54,83 +62,77 @@ class Singularities:
         """Without ``solve``, those that are known by now, at no call of the source."""
         sites = self.cusp_sites(order) if solve else self._cusps.sites
         if sites and 1 in order.shape[:2]:
-            points = np.arange(self.spectrum.alpha.size)
-            sites = without_passed(Line(self._lattice, self.matching, points, order), sites)
+            line = Line(self._lattice, np.arange(self.spectrum.alpha.size), order)
+            sites = without_passed(line, sites)
         return label_cusps(sites, order)
 
     def crossings(self, points: Index, order: Index) -> list[Crossing]:
         """The false and avoided crossings on the line through these flat indices."""
-
-        def roots_near(asked: Mask) -> list[RootSite]:
-            return self._roots.covering(self._solves, asked[:-1, :-1].reshape(self.wanted.shape))
-
-        with self._solves.reporting("Locating crossings"):
-            line = Line(self._lattice, self.matching, points, order)
-            return find_crossings(line, self._solves, roots_near)
+        with self._working("crossings"):
+            return find_crossings(Line(self._lattice, points, order), self._roots_of)
 
     def root_sites(self, order: Index | None = None) -> list[RootSite]:
         """The sites so far, which include those of these modes, or else of all wanted slots."""
-        return self._roots.covering(self._solves, self._asked(order))
+        return self._roots_of(self._slots_of(order))
 
     def cusp_sites(self, order: Index | None = None) -> list[CuspSite]:
         """The sites so far, which include those of these modes, or else of all wanted slots."""
-        return self._cusps.covering(self._solves, self._asked(order))
+        return self._covering(
+            self._cusps, self._slots_of(order), search.find_cusps, plane.find_cusps
+        )
 
-    def _asked(self, order: Index | None) -> Mask:
+    def _roots_of(self, asked: Mask) -> list[RootSite]:
+        return self._covering(self._roots, asked, search.find_roots, plane.find_roots)
+
+    def _slots_of(self, order: Index | None) -> Mask:
         """The slots to search for a list. Samples cost no solves, so all theirs are searched."""
-        if order is None or self.spectrum.probe is None:
+        if order is None or self.spectrum.sampler is None:
             return self.wanted
         held = np.zeros((*order.shape[:-1], self.wanted.shape[-1] + 1), bool)
         np.put_along_axis(held, order, True, axis=-1)
         return held[..., :-1]
 
+    def _covering(
+        self,
+        known: _List[Site],
+        asked: Mask,
+        analytic: Callable[[Lattice, Mask], list[Site]],
+        real: Callable[[Lattice, Mask], list[Site]],
+    ) -> list[Site]:
+        """The sites of a list, once the asked slots have been searched too.
+
+        All slots so far are searched afresh, so that the order of asking does not matter. The
+        sampler remembers the solves, also those of a search that was interrupted.
+        """
+        with _SEARCHING:
+            asked = known.searched | (asked.reshape(self.wanted.shape) & self.wanted)
+            if (asked == known.searched).all():
+                return known.sites
+            with self._working(known.name):
+                lattice = self._lattice
+                slots, wanted = (
+                    padded(t.reshape(-1, lattice.n), False) for t in (asked, self.wanted)
+                )
+                find = real if self._has_two_real_parameters else analytic
+                # A site belongs to the slots at its nearest point, which need not be its seed's.
+                found = find(lattice, lattice.spread(slots) & wanted)
+            # What has been listed stays as it is.
+            known.sites = in_order([next(filter(new.is_same, known.sites), new) for new in found])
+            known.searched = asked
+            return known.sites
+
+    def _working(self, what: str) -> AbstractContextManager[object]:
+        sampler = self.spectrum.sampler
+        return (working if sampler is None else sampler.working)(f"Locating {what}")
+
     @cached_property
     def _lattice(self) -> Lattice:
-        return Lattice.of(self.spectrum, self.matching, self.wanted)
+        return Lattice(self.spectrum, self.matching)
 
     @property
-    def _two_real_parameters(self) -> bool:
+    def _has_two_real_parameters(self) -> bool:
         """Modes that are real all over a region are not analytic, however coarse the grid."""
         lattice = self._lattice
-        real = not (np.abs(lattice.values.imag) > lattice.scales.tiny).any()
-        return not (lattice.is_path or lattice.is_real) and (real or not self._analytic)
-
-    def _root_search(self) -> "_Search[RootSite]":
-        kind = PlaneRootSearch if self._two_real_parameters else RootSearch
-        return kind(self._lattice, self._solves, Swaps(self._lattice, self.matching))
-
-    def _cusp_search(self) -> "_Search[CuspSite]":
-        if self._two_real_parameters:
-            return PlaneCuspSearch(self._lattice, self._solves)
-        return CuspSearch(self._lattice, self._solves, self.matching)
-
-
-class _Search(Protocol[_Site]):
-    lattice: Lattice
-
-    def cover(self, asked: Mask) -> list[_Site]:
-        """All that has been found, once the ``asked`` slots have been searched too."""
-
-
-class _List(Generic[_Site]):
-    """The sites of one kind that are known by now, and the slots that are yet to be searched."""
-
-    def __init__(
-        self, name: str, begin: Callable[[], _Search[_Site]], sites: list[_Site], unsearched: Mask
-    ) -> None:
-        self.name, self.sites, self.unsearched = name, sites, unsearched
-        self._begin = begin
-
-    @cached_property
-    def _search(self) -> _Search[_Site]:
-        return self._begin()
-
-    def covering(self, solves: Solves, asked: Mask) -> list[_Site]:
-        due = asked & self.unsearched
-        if due.any():
-            with solves.reporting(f"Locating {self.name}"):
-                lattice = self._search.lattice
-                # A site belongs to the slots at its nearest point, which need not be its seed's.
-                self.sites = in_order(self._search.cover(lattice.spread(lattice.padded(due))))
-            self.unsearched = self.unsearched & ~due
-        return self.sites
+        if lattice.is_path or lattice.is_real:
+            return False
+        return not (self._analytic and (np.abs(lattice.values.imag) > lattice.resolution).any())

@@ -6,15 +6,11 @@ from typing import TypeVar
 
 import numpy as np
 
+from .._local.plane import PlaneZero
+from .._local.zeros import Zero
 from .._types import Index
-from .lattice import Lattice
+from .lattice import TIE, Lattice
 from .records import Cusp, DoubleRoot, without_noise
-
-_ULPS = 4  # the rounding of alpha, which no error is less than
-# A part of alpha or omega that is within its error of zero is reported as zero, if it is also less
-# than this share of the lattice's extent, or of the size of omega.
-_NEGLIGIBLE = 1e-8, 1e-7
-_SAME_OMEGA = 1e-8  # values this close, as a share of the largest, tie in the order of a list
 
 
 @dataclass(frozen=True)
@@ -29,6 +25,11 @@ class CuspSite:
     slots: tuple[int, ...]
     """The slots at ``point`` of the modes that take part."""
 
+    def is_same(self, other: "CuspSite") -> bool:
+        return (self.point, self.slots) == (other.point, other.slots) and (
+            abs(self.alpha - other.alpha) <= self.error + other.error
+        )
+
 
 @dataclass(frozen=True)
 class RootSite(CuspSite):
@@ -38,25 +39,27 @@ class RootSite(CuspSite):
     defective: bool | None
 
 
-_Site = TypeVar("_Site", bound=CuspSite)
+Site = TypeVar("Site", bound=CuspSite)
 
 
-def reported(
-    lattice: Lattice,
-    alpha: complex,
-    omega: complex,
-    error: float,
-    blur: float,
-    point: int,
-    slots: tuple[int, ...],
-) -> tuple[complex, complex, float, int, tuple[int, ...]]:
-    """The fields of a site: on the path, and free of noise. ``blur`` is the error of omega."""
-    error += _ULPS * float(np.spacing(abs(alpha)))
-    place = without_noise(alpha, min(error, _NEGLIGIBLE[0] * lattice.extent))
+def site_of(
+    lattice: Lattice, zero: Zero | PlaneZero, point: int, slots: tuple[int, ...]
+) -> CuspSite:
+    """A zero as it is reported: on the path, and with 0 for a part that is negligible noise."""
+    error, edges = zero.error + lattice.rounding(point), np.abs(lattice.edges[:, point])
+    place = without_noise(zero.alpha, min(error, TIE * edges[edges > 0].min(initial=np.inf)))
     place = lattice.onto(place, point)
-    scale = lattice.motion(point, slots) + abs(omega)
-    omega = without_noise(omega, min(blur, _NEGLIGIBLE[1] * scale))
-    return place, omega, error + abs(place - alpha), point, slots
+    negligible = lattice.resolution[point, list(slots)].max()
+    omega = without_noise(zero.omega, min(zero.omega_error, negligible))
+    return CuspSite(place, omega, error + abs(place - zero.alpha), point, slots)
+
+
+def warn_if_unconfirmed(lattice: Lattice, places: list[complex]) -> None:
+    """Tell the user if the source has failed at the place of a record."""
+    consequence = "some double roots or cusps are interpolated, and no solve has confirmed them"
+    if (sampler := lattice.spectrum.sampler) is not None:
+        with sampler.working(consequence=consequence):
+            sampler.at(places)
 
 
 def label_double_roots(sites: Sequence[RootSite], order: Index) -> list[DoubleRoot]:
@@ -86,18 +89,13 @@ def _modes(sites: Sequence[CuspSite], order: Index) -> list[tuple[int, ...]]:
     ]
 
 
-def in_order(sites: list[_Site]) -> list[_Site]:
+def in_order(sites: list[Site]) -> list[Site]:
     """By Re alpha, Im alpha, then omega. Parts that agree within their errors count as equal."""
-    size = max((abs(site.omega) for site in sites), default=0.0)
-    keys = []
-    for parts, slack in (
-        ([site.alpha.real for site in sites], [site.error for site in sites]),
-        ([site.alpha.imag for site in sites], [site.error for site in sites]),
-        ([site.omega.real for site in sites], [_SAME_OMEGA * size] * len(sites)),
-        ([site.omega.imag for site in sites], [0.0] * len(sites)),
-    ):
+    errors, keys = np.array([site.error for site in sites]), []
+    alpha = np.array([site.alpha for site in sites], complex)
+    for parts in (alpha.real, alpha.imag):
         order = np.argsort(parts)
-        margin = np.take(slack, order)
-        rises = np.diff(np.take(parts, order)) > margin[1:] + margin[:-1]
+        rises = np.diff(parts[order]) > errors[order][1:] + errors[order][:-1]
         keys.append(np.append(0, np.cumsum(rises))[np.argsort(order)])
-    return [sites[k] for k in np.lexsort(keys[::-1])]
+    omega = np.array([site.omega.real + TIE * site.omega.imag for site in sites])
+    return [sites[k] for k in np.lexsort([omega, *keys[::-1]])]

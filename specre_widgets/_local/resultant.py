@@ -1,13 +1,14 @@
 """The z at which two polynomials in z and w share a root w."""
 
 import numpy as np
-import scipy.linalg
+import scipy
 
 from .._types import Array, Complex
 
 _CIRCLE = np.exp(2j * np.pi * np.arange(64) / 64)
 _SMALL = 24  # a pencil of this size is solved as quickly as it is avoided
 _ROUNDING = 1e-15
+_CENTRED = 1e-9  # a mean of two roots that is less adds nothing to their product
 _TAIL = 8  # the last terms of a Taylor series, which show its noise; ten times that is dropped
 _CLEAN = 1e-8  # the most noise, beside the largest term, at which the series is used
 _NEWTON = 1e-4, 1e-7  # of the way to the next zero: the most that two steps may move a simple one
@@ -25,7 +26,7 @@ def common_zeros(p: Complex, q: Complex, centre: complex, radius: float) -> Comp
         return np.zeros(0, complex)
     if m == 1:
         return np.asarray(np.roots(q[::-1, 0]), complex)
-    if m == 2 and np.abs(q[:, 0]).max() < _ROUNDING and not q[1:, 1].any():  # q = 2 w
+    if m == 2 and q[0, 1] == 2 and np.abs(q[:, 0]).max() < _CENTRED:  # q = 2 w
         return np.asarray(np.roots(p[::-1, 0]), complex)
     size = 2 * m - 1
     sylvester = np.zeros((terms, size, size), complex)
@@ -68,11 +69,12 @@ def _simple_zeros(sylvester: Complex, centre: complex, radius: float) -> Complex
     return np.asarray(z)
 
 
-def _eigenvalues(sylvester: Complex) -> Complex:
+def _eigenvalues(sylvester: Array) -> Complex:
     """The zeros of the determinant, whose expansion would scatter the multiple ones widely."""
     terms, size = sylvester.shape[:2]
-    a = np.eye(size * (terms - 1), k=size, dtype=complex)
-    b = np.eye(len(a), dtype=complex)
+    sylvester = sylvester if sylvester.imag.any() else sylvester.real  # several times quicker
+    a = np.eye(size * (terms - 1), k=size, dtype=sylvester.dtype)
+    b = np.eye(len(a), dtype=sylvester.dtype)
     a[-size:], b[-size:, -size:] = -np.hstack(list(sylvester[:-1])), sylvester[-1]
     top, bottom = scipy.linalg.eigvals(a, b, homogeneous_eigvals=True, check_finite=False)
     finite = np.abs(top) < _FAR * np.abs(bottom)

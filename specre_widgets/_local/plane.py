@@ -1,7 +1,7 @@
 """A local model over two real parameters, which makes no use of analyticity.
 
 Where two modes meet, the square of their difference, f, vanishes and is smooth. Where a mode f is
-flat, its gradient vanishes. So f is fitted by a polynomial in two real variables, and a *spot* is
+flat, its gradient vanishes. So f is fitted by a polynomial in two real variables, and a point is
 sought at which the *field* (f, or its gradient) is within the error of the fit. It counts only if a
 small circle round it is clear of zeros, so a curve of such points gives none. If the field winds
 round that circle, a true zero is inside.
@@ -17,10 +17,9 @@ from .._types import Array, Complex, Real
 
 NODES = np.sqrt((np.arange(21) + 0.5) / 21) * np.exp(1j * np.pi * (3 - 5**0.5) * np.arange(21))
 """Points that fill a disc as a sunflower's seeds do, so that no symmetry hides an error."""
-UNFITTED = 3
+SPARE = 3
 """A fit to k points of a line has degree k - 3, so that an odd and an even power can judge it."""
-SAFETY = 6
-"""The error of a fit, over its largest residual."""
+_SAFETY = 6  # the error of a fit, over its largest residual
 _USABLE = 0.03  # the largest error of a fit, over the range of f; that of a cone is far more
 _NEWTON = 30  # iterations: enough for a double zero, to which they converge only linearly
 _RADII = np.geomspace(1e-13, 1, 75)  # of the circles that are tried, in half widths of the patch
@@ -57,7 +56,7 @@ class Frame:
 
 
 @dataclass(frozen=True)
-class Spot:
+class PlaneZero:
     """A point at which the field vanishes, as far as one fit can tell."""
 
     alpha: complex
@@ -66,11 +65,11 @@ class Spot:
     """Of the least clear circle, in the fit's frame."""
     error: float
     winding: int
-    slack: float
+    omega_error: float
     """The most that the gap, or the change of the mode over a step, can be at the point."""
 
 
-class Model:
+class PlaneModel:
     """The mean of one or two modes, and their f, as polynomials in a frame."""
 
     def __init__(
@@ -85,12 +84,12 @@ class Model:
         self.f, self.mean = tables = np.zeros((2, *terms.shape), complex)
         tables[:, terms] = np.linalg.lstsq(basis, np.column_stack([f, mean]))[0].T
         rounding = noise if self.cusp else noise * (2 * np.abs(gap).max() + noise)
-        self.error = SAFETY * max(float(np.abs(_at(self.f, w) - f).max()), rounding)
-        judged = degree > 1 and len(w) > terms.sum() + UNFITTED
+        self.error = _SAFETY * max(float(np.abs(_at(self.f, w) - f).max()), rounding)
+        judged = degree > 1 and len(w) > terms.sum() + SPARE
         self.usable = bool(judged and self.error < _USABLE * np.abs(f).max())
         self.is_real = bool(np.abs(f.imag).max() <= self.error)
 
-    def spot(self) -> Spot | None:
+    def zero(self) -> PlaneZero | None:
         """Where the field vanishes inside the patch, if it does so at an isolated point."""
         if not self.usable:
             return None
@@ -106,9 +105,9 @@ class Model:
                 if _clearance(loop) > error + least:
                     alpha = complex(self.frame.alpha(w))
                     reach = np.abs(self.frame.alpha(w + radius * _CIRCLE) - alpha).max()
-                    slack = least + error if self.cusp else np.sqrt(least + error)
+                    gap = least + error if self.cusp else np.sqrt(least + error)
                     omega = complex(_at(self.mean, w))
-                    return Spot(alpha, omega, radius, float(reach), self._winding(loop), slack)
+                    return PlaneZero(alpha, omega, radius, float(reach), self._winding(loop), gap)
         return None
 
     def _candidates(self, field: list[Complex], error: float) -> Iterator[complex]:
