@@ -209,7 +209,7 @@ class Walk:
 
     def _shrink(self, factors: Real) -> None:
         """The scale of omega stays: it also says how far apart modes must be to be told apart."""
-        scale, floor = self.corrector.scale, self.corrector.equations.moduli(self.corrector.floor)
+        scale, floor = self.corrector.scale, self.corrector.floor
         factors[-3:-1] = 1
         self._set_scale(np.clip(LEAST_SCALE * floor, factors * scale, scale))
 

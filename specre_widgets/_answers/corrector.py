@@ -163,7 +163,8 @@ class Corrector:
         equations.verify(x, error.max(), scale[-2])
         neighbours = equations.neighbours(x)
         self.gap = min(np.abs(neighbours).min(initial=np.inf), scale[-2])
-        self.floor, self.strain = floor * scale, float(np.linalg.norm(matrix @ tangent))
+        self.floor = equations.moduli(floor * scale) + equations.rounding(x)
+        self.strain = float(np.linalg.norm(matrix @ tangent))
         if (tangent[-1] if heading is None else tangent @ heading) < 0:
             tangent = -tangent
         x = x if stalled else equations.clip(x - move * scale)
@@ -191,7 +192,10 @@ class Corrector:
         """The Jacobian, and the norms of its rows in scaled units."""
         self.equations.family.focus(*self.equations.unpack(x)[:2], self.gap)
         steps = self._inwards(x, np.clip(np.sqrt(self.relative_noise), *_DIFFERENCES))
-        jacobian = self.equations.jacobian(x, steps)
+        with np.errstate(all="ignore"):
+            jacobian = self.equations.jacobian(x, steps)
+        if not np.isfinite(jacobian).all():  # a wild iterate, next to which the steps are lost
+            raise Stuck(NO_STEP)
         return jacobian, np.maximum(np.linalg.norm(jacobian * self.scale, axis=1), 1e-300)
 
     def _noise_at(self, x: Real, jacobian: Complex, norms: Real) -> Real:

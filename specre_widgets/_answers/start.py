@@ -233,7 +233,7 @@ class Start:
                 raise Foreign
             return ["The record is not a simple one: several lie together here."] * 2
         whole = equations.per_part(*self.scales[2:], np.ptp(equations.span.bounds))
-        floor = np.minimum(LEAST_SCALE * equations.moduli(corrector.floor), whole)
+        floor = np.minimum(LEAST_SCALE * corrector.floor, whole)
         corrector.scale = np.maximum(corrector.scale, floor)
         other = copy.copy(corrector)
         other.equations = copy.copy(equations)
