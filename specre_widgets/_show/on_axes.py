@@ -13,9 +13,9 @@ from .._errors import InputError
 from .._sorting import Sorting
 from .answers import track_plot
 from .export import asked, print_scene
-from .framing import looks_like_exponents
+from .framing import looks_like_exponents, only_part
 from .geometry import geometry
-from .look import KINDS
+from .look import KINDS, Look
 from .marks import unasked
 from .omega_plane import MOST_BADGES
 from .quantity import y_shown
@@ -39,8 +39,7 @@ def plot(
         look = replace(look, hidden=hidden)
     if is_along:
         if not look.y and np.size(ax) == 1:
-            first = "imag" if looks_like_exponents(result) else y_shown(result, look)[0]
-            look = replace(look, y=(first,))
+            look = replace(look, y=(_single_y(result, look),))
         view = "alpha" if shape.is_real else view
     scene = print_scene(result, view, look, overlay)
     for each in scene.plots:
@@ -51,6 +50,13 @@ def plot(
             each.x_label = ""
         scene.columns = [scene.plots]
     return _onto(ax, scene, lines)
+
+
+def _single_y(result: Sorting, look: Look) -> str:
+    """The frequency. It is called so only if the convention for time has been stated."""
+    if result.options.growth != "imag" and not only_part(result):
+        return "frequency"
+    return "imag" if looks_like_exponents(result) else y_shown(result, look)[0]
 
 
 def plot_track(track: Curve, ax: Any = None, *, x: str | None = None, y: str | None = None) -> Any:

@@ -20,6 +20,7 @@ from .scene import Box, Plot
 
 _FRAME = 800, 450  # pixels: the largest that a plot usually is
 _STRAIGHT = 0.25  # pixels between a curve and its chord that nobody sees
+_ERRATIC = 0.1  # of many steps: with more in doubt, those that bend most have no sure model
 _HALVINGS = 12  # a square root then begins within a pixel of its branch point
 _MOST_VALUES = 60_000  # between the points of one plot, which must all go to the browser
 MOST_MODELS = 1200
@@ -127,7 +128,7 @@ def _between(
         same = last.view == projection.view and last.options is result.options
         if same and np.array_equal(last.solved, solved, equal_nan=True):
             return last.between
-    if quick:
+    if quick or result.flags.sum() > max(_ERRATIC * result.flags.size, MOST_MODELS / 4):
         return _NONE
     between = _halved(result, projection, points, solved)
     known[name] = _Drawn(points, solved, slots, projection.view, result.options, between)
