@@ -13,7 +13,7 @@ from .._errors import InputError
 from .._growth import growth_rate
 from .._show import style
 from .._show.answers import pinch_overlay, track_overlay
-from .._show.choice import answer_marks, choose, marks_of
+from .._show.choice import ANSWERS, answer_marks, choose, marks_of
 from .._show.framing import only_part
 from .._show.geometry import geometry
 from .._show.marks import SOUGHT
@@ -31,7 +31,6 @@ _LISTS = {
     "thresholds": "Thresholds",
 }
 """The panel that lists each kind of mark."""
-_ANSWERS = ("thresholds", "peaks")
 _NEAR = 0.3
 """Of the extent of alpha and omega: a mark that has moved less may have changed its mode."""
 
@@ -46,26 +45,17 @@ def answers(study: Study, kind: str, *, exact: bool = False) -> list[Any]:
     """The thresholds or the peaks of a path. They are those of the model until the `exact` ones
     have been asked for and found, so that a new start calls no function."""
     result = study.sorting
-    if not can_grow(result) or (
-        kind in study.look.hidden and not exact and kind not in study.findings
-    ):
+    is_wanted = exact or kind not in study.look.hidden or kind in study.findings
+    if not (is_wanted and can_grow(result)):
         return []
-    if not hasattr(_answers, kind):
-        return []
-    key, find = (result.surface, id(result.slots), result.options.growth), getattr(_answers, kind)
+    key, find = (result.surface, id(result.slots), result.options.growth), ANSWERS[kind]
     if result.surface.spectrum.probe is not None:
         work = (lambda: (result, find(result))) if exact else None
         if found := study.finding(f"exact {kind}", key, work):
             return list(found[1])
-    return _modelled(study, kind, key)
-
-
-def _modelled(study: Study, kind: str, key: object) -> list[Any]:
-    """In a drag, the last that were found."""
-    result, find = study.sorting, getattr(_answers, kind)
     with suppress(InputError):  # the panel that lists them tells why
         study.finding(kind, key, lambda: (result, find(result, solve=False)))
-    known, found = study.findings.get(kind, (None, None))
+    known, found = study.findings.get(kind, (None, None))  # in a drag, the last that were found
     return list(found[1]) if isinstance(found, tuple) and (known == key or study.dragging) else []
 
 
@@ -216,7 +206,7 @@ def track(study: Study) -> tuple[Curve, int | None] | None:
 
 def overlay(study: Study) -> Overlay:
     """All that the answers lay over the first view."""
-    signs = [mark for kind in _ANSWERS for mark in _marks(study, kind)]
+    signs = [mark for kind in ANSWERS for mark in _marks(study, kind)]
     found = [account(study)[0], Overlay(marks=signs)]
     if study.state.panel == "Track" and (shown := track(study)):
         found.append(track_overlay(*shown))
@@ -238,13 +228,13 @@ def merged(*overlays: Overlay) -> Overlay:
 
 
 def _marks(study: Study, kind: str) -> list[Mark]:
-    if kind in _ANSWERS:
+    if kind in ANSWERS:
         return answer_marks(kind, answers(study, kind))
     return marks_of(study.drawn, kind)
 
 
 def _record(study: Study, mark: Mark) -> Any:
-    if mark.kind not in _ANSWERS:
+    if mark.kind not in ANSWERS:
         return getattr(study.sorting, mark.kind)[mark.number]
     return min(
         answers(study, mark.kind, exact=True),

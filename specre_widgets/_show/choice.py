@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from .. import _answers
 from .._analyse.doubts import Event
 from .._answers.records import Point, Threshold
 from .._sorting import Sorting
@@ -19,6 +20,11 @@ from .look import Look
 from .quantity import Quantity, y_shown
 from .scene import Box, Mark
 
+ANSWERS: dict[str, Callable[..., Sequence[Threshold | Point]]] = {
+    "thresholds": _answers.thresholds,
+    "peaks": _answers.peaks,
+}
+"""The kinds of marks that may cost solves, and how each is found."""
 _STEPS = 4  # on either side of a mark, in a close-up
 _SHARE = 8  # but on a coarse sweep, no more than one part in so many of the points
 

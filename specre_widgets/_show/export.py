@@ -8,11 +8,10 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from .. import _answers
 from .._errors import InputError
 from .._sorting import Sorting
 from .bokeh_figure import filled
-from .choice import answer_marks
+from .choice import ANSWERS, answer_marks
 from .geometry import geometry
 from .look import KINDS, Look, look_for, one_of
 from .marks import crowds, unasked
@@ -78,9 +77,9 @@ def asked(result: Sorting, choices: Mapping[str, Any]) -> tuple[Look, Overlay]:
     """What the keywords of a public method ask for. Answers cost solves, so must be named."""
     look = look_for(result, **choices, emphasis=choices.get("mode") is not None)
     found = []
-    for kind in ("thresholds", "peaks") if choices.get("marks") is not None else ():
+    for kind in ANSWERS if choices.get("marks") is not None else ():
         if kind not in look.hidden:
-            found += answer_marks(kind, getattr(_answers, kind)(result))
+            found += answer_marks(kind, ANSWERS[kind](result))
     return look, Overlay(marks=found)
 
 

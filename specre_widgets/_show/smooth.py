@@ -96,6 +96,7 @@ def polylines(
     torn = jumps if torn is None else torn | jumps
     between = _between(result, projection, points, solved, quick)
     step, curves = between.at.astype(np.intp), {}
+    height = projection.view.top - projection.view.bottom
     for mode in modes:
         z, at = solved[:, mode], np.arange(len(solved), dtype=float)
         if step.size:
@@ -103,11 +104,9 @@ def polylines(
             z = np.insert(z, step[used] + 1, between.z[used, mode])
             at = np.insert(at, step[used] + 1, between.at[used])
         broken = torn[at[:-1].astype(np.intp), mode]
-        if step.size:  # what leaps across the frame in no distance is a pole
-            leaps = abs(np.diff(projection.pixels(z))) > _FRAME[1]
-            broken = broken | (leaps & (np.diff(at) <= 0.5**_HALVINGS))
-        if projection.is_angle:
-            broken = broken | (abs(np.diff(z.imag)) > np.pi)
+        rise = abs(np.diff(z.imag))
+        at_pole = (rise > height) & (np.diff(at) <= 0.5**_HALVINGS)  # a leap in no distance
+        broken = broken | at_pole | ((rise > np.pi) & projection.is_angle)
         if (cut := np.flatnonzero(broken) + 1).size:
             z, at = np.insert(z, cut, GAP), np.insert(at, cut, (at[cut - 1] + at[cut]) / 2)
         curves[mode] = Polyline(z, at)

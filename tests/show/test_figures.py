@@ -15,6 +15,7 @@ from specre_widgets._show import export, paper
 from specre_widgets._show.look import Look
 from specre_widgets._show.overview import overview
 from specre_widgets._show.scene import Box
+from tests.show.hands import control, news, post
 
 X = np.linspace(0, 1, 17)
 HERTZ = np.c_[2 + X, 5 - X, 9 + 0 * X]
@@ -153,6 +154,22 @@ def test_the_solved_points_are_marked_on_request():
     ax = sw.sort(lambda a: np.array([a**2]), X).plot(axes(), marks=["points"])
     (dots,) = (line for line in ax.lines if line.get_marker() == "o")
     assert dots.get_xydata() == pytest.approx(np.c_[X, X**2])
+
+
+def test_peaks_are_marked_on_request_and_can_be_chosen():
+    result = sw.sort(lambda k: np.array([1 + 1j * k * np.exp(-3 * k)]), X)
+    ax = result.plot(axes(), y="growth", marks=["peaks"])
+    (peak,) = (line for line in ax.lines if line.get_marker() == "v")
+    assert peak.get_xydata()[0] == pytest.approx([1 / 3, 1 / (3 * np.e)])
+    explorer = sw.explore(result, panel="Style")
+    control(explorer, "peaks of growth").value = True
+    post(explorer, "pick", kind="peaks", index=0)
+    assert "Peak of the growth rate of mode 0 at α = 0.33333" in news(explorer)
+
+
+def test_no_line_crosses_a_pole():
+    (line,) = curves(sw.sort(lambda a: np.array([1 / (a - 0.41)]), X).plot(axes())).values()
+    assert not (line.get_ydata()[1:] * line.get_ydata()[:-1] < 0).any()
 
 
 def test_multipliers_are_drawn_as_angle_and_logarithm_with_no_line_across_the_wrap():
