@@ -27,6 +27,8 @@ _AXES = ("parameter", "alpha", "alpha_real", "alpha_imag", *PARTS)
 _NOW = Key("present value", style.DARK, "circle", _TRACK)
 _NOTES = {
     "turns": Key("turn", style.DARK, "square", style.LIGHT),
+    "extrema": Key("extremum", style.DARK, "triangle", style.LIGHT),
+    "forks": Key("fork", style.DARK, "inverted_triangle", style.LIGHT),
     "neutral": Key("threshold", style.DARK, "star", SIGNS["thresholds"].fill),
     "meetings": Key("meets another mode", style.DARK, "diamond", style.LIGHT),
 }

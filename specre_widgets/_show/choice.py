@@ -11,6 +11,7 @@ import numpy as np
 from .. import _answers
 from .._analyse.doubts import Event
 from .._answers.records import Point, Threshold
+from .._period import nearest_copy
 from .._sorting import Sorting
 from .._types import Array, Complex
 from .axes import Line
@@ -117,6 +118,8 @@ def _branch_point(result: Sorting, number: int, event: Event) -> Mark:
     doubt, step = event.doubt, list(event.step)
     a, b = result.alpha.ravel()[step].tolist()
     here, there = result.values.reshape(result.alpha.size, -1)[step][:, list(doubt.modes)]
+    if (period := result.options.period) is not None:  # one may meet a copy of the other
+        here, there = (nearest_copy(end, doubt.omega, period) for end in (here, there))
     mean = here.mean() + (there - here).mean() * (doubt.solve_at - a) / ((b - a) or 1)
     omega = complex(mean) if len(doubt.modes) > 1 and np.isfinite(mean) else doubt.omega
     return Mark("branch_points", number, doubt.solve_at, omega, doubt.modes)

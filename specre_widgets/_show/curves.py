@@ -157,7 +157,7 @@ def draw_curve(
         alone = there & ~np.append(there[1:], False) & ~np.append(False, there[:-1])
         sketch.mark(z[alone], "circle", 4, fill=color, color=color, width=0, opacity=opacity)
     if "points" not in look.hidden:
-        dots, size = z[curve.is_solved], 2 * _width(among) + 2
+        dots, size = z[curve.is_solved], 2 * _width(among) + 4
         sketch.mark(dots, "circle", size, fill=color, color="paper", width=0.6, kind="points")
 
 

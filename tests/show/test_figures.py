@@ -191,6 +191,13 @@ def test_phases_run_on_past_their_period():
     assert sorted(rises) == pytest.approx([-5, 9])
 
 
+def test_a_branch_point_with_a_copy_is_marked_where_the_curves_meet():
+    root = np.sqrt(X - 0.41 + 0j)
+    ax = sw.sort(np.c_[1 + root, -1 - root], X, period=2).plot(axes(), y="real")
+    (diamond,) = (line for line in ax.lines if line.get_marker() == "d")
+    assert abs(diamond.get_xydata()[0]) == pytest.approx([0.41, 1], abs=0.01)
+
+
 def test_no_line_joins_two_values_at_the_same_alpha():
     x = np.r_[X, 1 + X]
     ax = sw.sort(np.c_[x + (np.arange(34) > 16), 9 + x], x).plot(axes())
