@@ -123,6 +123,12 @@ class Job:
             reduction = replace(reduction, basis=reduction.basis.elsewhere)
         return replace(self, reader=reader, solver=solver, reduction=reduction)
 
+    def only(self, points: Index) -> "Job":
+        """For a run over some of the points: a stack must be told which they are."""
+        if isinstance(self.reader, StackReader):
+            return replace(self, reader=replace(self.reader, chosen=points))
+        return self
+
     def report_at(self, alpha: Array, vectors: bool) -> Report:
         return self.lenient.asking(vectors).at_points(alpha)
 
@@ -132,10 +138,8 @@ class Job:
     def eigen_at(self, alpha: Array) -> Eigen:
         return self.asking(vectors=True).at_points(np.asarray(alpha)).found
 
-    def at_points(self, alpha: Array, points: Index | None = None) -> Report:
-        """A short way to `run`. A stack needs to be told which of its ``points`` these are."""
-        if points is not None and isinstance(self.reader, StackReader):
-            return replace(self, reader=replace(self.reader, chosen=points)).at_points(alpha)
+    def at_points(self, alpha: Array) -> Report:
+        """A short way to `run`."""
         pulse()
         basis = self.reduction.basis if self.reduction and self.reduction.trusted else None
         if basis and len(alpha) and not np.isnan(alpha).any():

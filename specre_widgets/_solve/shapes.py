@@ -86,7 +86,7 @@ class SolvedAgain:
     def solve(self, points: Index) -> Complex:
         """As `at`, for distinct points, and remembering nothing."""
         alpha, old = self.alpha[points], self.values[points]
-        found = self.job.asking(vectors=True).at_points(alpha, points).found
+        found = self.job.asking(vectors=True).only(points).at_points(alpha).found
         if found.values.shape[1] < old.shape[1]:
             found, part = Eigen.absent(len(old), old.shape[1], self.size), found
             found.put(slice(None), part)

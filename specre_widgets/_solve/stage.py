@@ -96,7 +96,7 @@ def solve(
 
     width = job.solver.width or len(first.problems[0][0])
     job = job.asking(vectors or _worth_keeping(job.solver, alpha, width, limits))
-    if tolerance is not None and job.solver.iterative and callable(source):
+    if tolerance is not None and job.solver.iterative:
         job = replace(job, reduction=Reduction(float(tolerance)))
     runner = job.lenient if lenient else job
     if job.reduction:

@@ -77,6 +77,14 @@ def test_few_full_solves_give_every_value_within_its_error(kind, full_solves):
     assert_true(source, UNIT[2::12], found.values[2::12], found.errors[2::12], target)
 
 
+def test_a_stack_has_a_basis_too(full_solves):
+    source = KINDS["dense"][0]
+    stack = np.array([source(alpha) for alpha in UNIT])
+    found = solve(stack, UNIT, modes=2, target=0, tolerance=TOLERANCE)
+    assert len(full_solves) <= 16
+    assert_true(source, UNIT[2::20], found.values[2::20], found.errors[2::20])
+
+
 def beside(*modes):
     """A smooth problem, and modes that are coupled to nothing."""
     return lambda a: scipy.sparse.block_diag(
@@ -166,7 +174,7 @@ def test_a_sort_on_a_grid_has_the_exact_branch_point(full_solves):
         rest = diagonal(5 * alpha * Y) - LAPLACIAN
         return scipy.sparse.block_diag([pair, rest], "csc")
 
-    alpha = sw.grid(re=(-0.4, 0.5, 9), im=(0.6, 1.5, 9))
+    alpha = sw.grid(re=(-0.4, 0.4, 9), im=(0.6, 1.4, 9))
     result = sw.sort(source, alpha, modes=2, target=0, tolerance=TOLERANCE)
     (root,) = result.double_roots
     assert abs(root.alpha - 1j) < 1e-5

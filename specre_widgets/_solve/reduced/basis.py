@@ -162,15 +162,19 @@ class Basis:
         except np.linalg.LinAlgError:
             return None
 
-    def excess(self, ritz: Ritz | None, target: complex) -> float:
-        """The largest error in tolerances: in the window, or of a value that may belong there."""
+    def excess(self, ritz: Ritz | None, target: complex, strict: bool = False) -> float:
+        """The largest error in tolerances: in the window, or of a value that may belong there.
+
+        Beside a branch point no basis is accurate enough, nor need it be to locate that point. So
+        unless ``strict``, the tolerance is multiplied by what it adds to the condition number.
+        """
         window = self.frame.window
         if ritz is None or len(ritz.values) < window:
             return np.inf
         distance = abs(ritz.values - target)
         credible = ritz.credible | (np.arange(len(distance)) < window + SPARE)
         inside = credible & ~(distance - ritz.bounds > distance[window - 1])
-        errors = self.safety * ritz.bounds + ritz.rounding
+        errors = (self.safety * ritz.bounds + ritz.rounding) / (1 if strict else ritz.coalescence)
         return float(np.nan_to_num(errors[inside], nan=np.inf).max(initial=0) / self.tolerance)
 
     def calibrate(self, ritz: Ritz | None, truth: Complex) -> None:
@@ -188,7 +192,8 @@ class Basis:
         """The window of one point, as a full solve would report it."""
         window = slice(self.frame.window)
         found = Eigen(ritz.values[None, window], None)
-        symmetry = self.frame.symmetry if ritz.hermitian else Symmetry.NONE
+        real = ritz.hermitian and not found.values.imag.any()
+        symmetry = self.frame.symmetry if real else Symmetry.NONE
         if solver.vectors:
             vectors = self.frame.right[:, None] * (self._columns @ ritz.vectors[:, window])
             found = found._replace(vectors=np.asarray(vectors, complex)[None])
@@ -215,7 +220,7 @@ class Basis:
                     self._columns, self._shares = self._columns[:, :0], self._shares[:0]
                     self.enlarge(snapshots)
                 self.fit(terms, target, truth, snapshots)
-                self.cutoff = cutoff  # beside a branch point it may have fallen very low
+                self.cutoff = cutoff  # one hard point must not set it for all
             return narrowed(full, solver)
 
 

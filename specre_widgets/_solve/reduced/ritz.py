@@ -28,6 +28,8 @@ _SPURIOUS = 0.5, 0.3
 of these, and its share in the eigenvectors that are known is less than the second."""
 _CREDIBLE = 0.1, 0.5
 """The longest such step, and the least cosine between the left and the right vector."""
+_CLOSE = 0.1
+"""Of the window's radius: two values that are closer may be about to coalesce."""
 _OFF_TARGET = 0.137
 """Of the window's radius: a shift that no symmetry makes an eigenvalue."""
 
@@ -43,6 +45,8 @@ class Ritz(NamedTuple):
     rounding: Real
     credible: Mask
     """Which stand for one mode each, so that even a large bound says where that may lie."""
+    coalescence: Real
+    """The part of each condition number, 1 or more, that comes from a branch point nearby."""
     hermitian: bool
 
 
@@ -74,7 +78,12 @@ def solve_projected(
     slopes = np.arange(1, len(terms))[:, None] * powers[:-1]
     derivative = (applied[1:, SKETCH:] * slopes[:, None]).sum(0)
     slope = abs((left.T * derivative).sum(0))
-    credible = (step < _CREDIBLE[0]) & (slope > _CREDIBLE[1] * np.linalg.norm(derivative, axis=0))
+    cosine = slope / np.linalg.norm(derivative, axis=0)
+    credible = (step < _CREDIBLE[0]) & (cosine > _CREDIBLE[1])
+    gap = (abs(values[:, None] - values) + np.diag(np.full(len(values), np.inf))).min(
+        1, initial=np.inf
+    )
+    coalescence = np.fmax(np.fmin(1 / cosine, _CLOSE * radius / gap), 1)
     bounds = step * np.linalg.norm(adjoint_residual, axis=1) / slope
     rounding = (inside + _ROUNDING * (norms @ abs(powers))) / slope
 
@@ -82,9 +91,9 @@ def solve_projected(
         values.imag[abs(values.imag) <= rounding] = 0
     share = np.linalg.norm(shares[:, None] * right, axis=0)
     true = (step < _SPURIOUS[0]) | (share > _SPURIOUS[1])
-    return Ritz(
-        values[true], right[:, true], bounds[true], rounding[true], credible[true], hermitian
-    )
+    columns = values, right, bounds, rounding, credible, coalescence
+    values, right, bounds, rounding, credible, coalescence = (x[..., true] for x in columns)
+    return Ritz(values, right, bounds, rounding, credible, coalescence, hermitian)
 
 
 def nearest_first(values: Array, target: complex) -> Index:

@@ -67,7 +67,8 @@ class Sweep:
         try:
             if not self.reduction.abandoned:
                 with blas_threads(1):
-                    self._survey()
+                    if self._cover() or not self.reduction.trusted:
+                        self._survey()
                     self._fill()
         except _NoGain:
             self.reduction.abandon()
@@ -79,45 +80,44 @@ class Sweep:
         """The vectors come free, and may save the matcher from solving most points again."""
         solver = self.job.solver
         size = COMPLEX_BYTES * len(self._flat) * solver.form.size * solver.width
-        keeping = not solver.vectors and size <= _SPARE_MEMORY * min(
-            self.job.limits.memory, Limits.memory
-        )
+        room = _SPARE_MEMORY * min(self.job.limits.memory, Limits.memory)
+        keeping = not solver.vectors and size <= room
         report = self._run(self.job.asking(solver.vectors or keeping), points)
         self._keep(points, report)
         if keeping and (vectors := report.found.vectors) is not None:
-            short = (
-                vectors.astype(np.complex64) if vectors.imag.any() else vectors.real.astype("f4")
-            )
+            short = vectors.astype("c8") if vectors.imag.any() else vectors.real.astype("f4")
             self.reduction.whole_vectors |= zip(self._flat[points].tolist(), short, strict=True)
 
-    def _survey(self) -> None:
-        """Solve in full until no mode can hide, and fit the basis to what is found."""
-        reduction, width = self.reduction, self.job.solver.window + SPARE
+    def _cover(self) -> bool:
+        """Solve in full until no mode can hide for long; False if that was so already."""
+        before = len(self.reduction.snapshots)
         while True:
-            solved = np.array([point in reduction.snapshots for point in self._points])
-            usable = ~np.isnan(self._flat) & (self.todo | ~np.isnan(self.report.found.values[:, 0]))
-            wanted = covering(self.alpha, usable, solved)
-            if not len(wanted := wanted[~solved[wanted]]):
-                break
-            self._solve_in_full(wanted)
+            solved = self._solved()
+            wanted = covering(self.alpha, self._usable(), solved)
+            if solved[wanted].all():
+                return len(self.reduction.snapshots) > before
+            self._solve_in_full(wanted[~solved[wanted]])
+
+    def _survey(self) -> None:
+        """Look again round any mode that one full solve alone has shown, and fit the basis."""
+        reduction, width = self.reduction, self.job.solver.window + SPARE
         if len(reduction.snapshots) < _FEWEST:
             return
         basis = reduction.basis = reduction.basis or self._new_basis()
         searches = 0
         while True:
-            solved = np.array([point in reduction.snapshots for point in self._points])
-            full = np.flatnonzero(solved)
+            full = np.flatnonzero(self._solved())
             snapshots = basis.frame.snapshots([self._snapshot(point) for point in full.tolist()])
             alone = unexplained(snapshots, width, width - SPARE)
             if alone.mean() > _MOSTLY:
                 raise _NoGain
-            wanted = around(self.alpha.shape, full, alone, np.flatnonzero(usable & ~solved))
+            free = np.flatnonzero(self._usable() & ~self._solved())
+            wanted = around(self.alpha.shape, full, alone, free)
             if not len(wanted):
                 break
             if (searches := searches + len(wanted)) > _SEARCHES:
                 raise _NoGain
             self._solve_in_full(wanted)
-            usable &= self.todo | ~np.isnan(self.report.found.values[:, 0])
         if not basis.enlarge(snapshots):
             raise _NoGain
         reduction.trusted = not alone.any()
@@ -125,7 +125,7 @@ class Sweep:
             self._fit(basis, point, self._read(point), snapshots)
 
     def _new_basis(self) -> Basis:
-        points = [k for k, point in enumerate(self._points) if point in self.reduction.snapshots]
+        points = np.flatnonzero(self._solved()).tolist()
         middle = points[len(points) // 2]
         problems = [self._read(point).problems[0] for point in (points[0], points[-1], middle)]
         frame = None
@@ -149,14 +149,15 @@ class Sweep:
                     self._keep([point], self.job.solver.report(batch))
                     continue
                 ritz = basis.ritz(batch.problems[0], self._target)
-                if ritz and basis.excess(ritz, self._target) <= 1:
-                    self._keep([point], basis.accepted(ritz, self.job.solver, batch))
-                    self._note(point, ritz.vectors[:, : self.job.solver.window])
-                    continue
-                refused += 1
+                accurate = basis.excess(ritz, self._target, strict=True) <= 1
+                refused += not (accurate and basis.pays(basis.size))
                 if refused > _REFUSALS[0] + _REFUSALS[1] * tried:
                     raise _NoGain
-                self._learn(basis, point, batch, ritz)
+                if ritz and accurate:
+                    self._keep([point], basis.accepted(ritz, self.job.solver, batch))
+                    self._note(point, ritz.vectors[:, : self.job.solver.window])
+                else:
+                    self._learn(basis, point, batch, ritz)
 
     def _note(self, point: int, vectors: Array) -> None:
         kept = self.reduction.ritz_vectors
@@ -206,7 +207,15 @@ class Sweep:
         def tell(done: int, _: int) -> None:
             self._tell(done)
 
-        return job.run(self._flat[points], None, self.executor, self.cache, tell)
+        return job.only(points).run(self._flat[points], None, self.executor, self.cache, tell)
+
+    def _solved(self) -> Mask:
+        """Where there is a snapshot."""
+        return np.array([point in self.reduction.snapshots for point in self._points])
+
+    def _usable(self) -> Mask:
+        """Neither a break, nor a point at which the source has failed."""
+        return np.asarray(self.todo | ~np.isnan(self.report.found.values[:, 0]))
 
     def _snapshot(self, point: int) -> Report:
         return self.reduction.snapshots[self._points[point]]
