@@ -1,7 +1,7 @@
 """The sheets along one line of a sort, with the points that solves have added to it."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -34,7 +34,8 @@ FACTS = np.dtype(
 
 _LEAST_DOUBT = 1e-3  # of the motion in a step: no guess is trusted further, whatever its model says
 _APART = 3  # a value is a mode's own if it is so many times nearer than any other
-_LEAP = 30  # no mode moves by more than this times its usual motion times sqrt(share of the step)
+_LEAP = 30  # times its mean speed over the steps nearby: a link that is faster is checked
+_NEARER = 0.8  # and is replaced if the nearest values are no further than this share of it
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +49,8 @@ class Line:
     given: Mask
     """Which points are the sort's own."""
     event: EventFunction
+    solvable: bool
+    """Whether what the models show will be tested by solves."""
 
     @classmethod
     def of(cls, sorting: Sorting, event: EventFunction, sampler: Sampler | None) -> "Line":
@@ -59,7 +62,9 @@ class Line:
         point, mode = np.nonzero((slots := sorting.atlas.slots[points]) >= 0)
         facts["mode"][point, cover.columns[point, slots[point, mode]]] = mode
         facts["reason"][:-1] = follow(sheets.along(points)[1], cover.slots[:-1], 0)
-        line = cls(cover, facts, np.abs(cover.steps), np.ones(len(points), bool), event)
+        line = cls(
+            cover, facts, np.abs(cover.steps), np.ones(len(points), bool), event, bool(sampler)
+        )
         event.check(cover.alpha[:, None], np.where(facts["mode"] >= 0, cover.values, np.nan))
         digits = follow(sheets.digits.reshape(sheets.alpha.size, -1)[points], cover.slots)
         level = noise_level(cover, event, line.g, digits, sheets.alpha_error(points), sampler)
@@ -79,7 +84,13 @@ class Line:
         shorter = PathCover(
             cover.alpha[keep], cover.values[keep], to, cover.noise[keep], cover.exact
         )
-        return Line(shorter, self.facts[keep], self.span[~again], self.given[keep], self.event)
+        return replace(
+            self,
+            cover=shorter,
+            facts=self.facts[keep],
+            span=self.span[~again],
+            given=self.given[keep],
+        )
 
     @cached_property
     def modes(self) -> Index:
@@ -184,12 +195,14 @@ class Line:
         to = np.where(linked & ~np.isnan(values[1:] + values[:-1]), np.arange(values.shape[1]), -1)
         alphas, span = inserted(cover.alpha, alpha), inserted(self.span, self.span[step])
         facts = inserted(self.facts, facts)
-        facts["open"][:-1] |= ~given[1:, None] & facts["open"][1:]
+        for offset in (-2, -1, 1):  # the models of the steps round a new point have changed
+            near = np.clip(np.flatnonzero(~given) + offset, 0, len(given) - 1)
+            facts["open"][near] |= facts["open"][~given]
         _mend(to, alphas, values, span, ~old, np.flatnonzero(~given[1:] | ~given[:-1]))
         noise = inserted(cover.noise, follow(errors, slots, 0))
         finer = PathCover(alphas, values, to, noise, cover.exact)
         facts = np.take_along_axis(facts, finer.slots, axis=1)
-        return Line(finer, facts, span, ~old, self.event)
+        return replace(self, cover=finer, facts=facts, span=span, given=~old)
 
     def _slots(
         self, step: Index, share: Real, rows: Complex, models: bool
@@ -246,10 +259,12 @@ def _mend(to: Index, alpha: Array, values: Complex, span: Real, given: Mask, ste
         motion = np.fmax.reduce(np.abs(np.diff(values[points[max(k - 2, 0) : k + 2]], axis=0)))
         share = abs(alpha[step + 1] - alpha[step]) / span[step]
         move = np.abs(there - here)
-        if (move > _LEAP * np.sqrt(share) * motion[columns]).any():
+        usual = _LEAP * share * motion[columns]
+        if (move > usual).any():
             order = assign(np.abs(here[:, None] - there)[None] ** 2)[0]
             moved = order != np.arange(len(order))
-            if _APART**2 * np.abs(there[order] - here)[moved].sum() < move[moved].sum():
+            nearer = np.abs(there[order] - here)[moved].sum() < _NEARER * move[moved].sum()
+            if nearer and move[moved].max() > usual[moved].max():
                 to[step, columns] = columns[order]
 
 

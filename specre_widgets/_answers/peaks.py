@@ -1,6 +1,7 @@
 """The local maxima of each mode's growth rate, or of another real function, along a line."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -50,12 +51,20 @@ def peaks(
             ]
             if not places or (finer := line.with_solves(sampler, places)) is line:
                 break
-            line, before = finer, list(zip(best, stalls, strict=True))
+            line, before = finer, list(zip(latest, best, stalls, strict=True))
             latest, best, stalls = _search(line), [], []
             for peak in latest:
-                old, stalled = next((pair for pair in before if _same(pair[0], peak)), (None, 0))
-                best.append(old if old and old.point.error < peak.point.error else peak)
-                stalls.append(stalled + 1 if old and old.point.error < 2 * peak.point.error else 0)
+                rivals = [old for old in before if old[0].point.mode == peak.point.mode]
+                last, known, stalled = min(
+                    rivals, key=lambda old: _apart(old[0], peak), default=(peak, peak, 0)
+                )
+                # A model that moves a peak each time does not know it better than that.
+                error = max(peak.point.error, _apart(last, peak))
+                stands = known.point.error < error and _apart(known, peak) <= known.point.error
+                best.append(
+                    known if stands else peak._replace(point=replace(peak.point, error=error))
+                )
+                stalls.append(stalled + 1 if known.point.error < 2 * error else 0)
     found = sorted(best, key=lambda peak: -peak.height)
     return [peak.point for peak in found if peak.point.mode >= 0]
 
@@ -72,9 +81,8 @@ def _round(line: Line, peak: _Peak) -> Iterator[tuple[int, float]]:
             yield step, float(np.clip(share, 0.1, 0.9))
 
 
-def _same(old: _Peak, new: _Peak) -> bool:
-    apart = abs(old.point.alpha - new.point.alpha)
-    return old.point.mode == new.point.mode and apart <= old.point.error + new.point.error
+def _apart(old: _Peak, new: _Peak) -> float:
+    return abs(old.point.alpha - new.point.alpha)
 
 
 def _search(line: Line) -> list[_Peak]:

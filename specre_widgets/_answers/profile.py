@@ -17,7 +17,6 @@ SCAN = np.linspace(0, 1, 18)
 """The shares of a step at which it is looked at first."""
 _ZOOMS = 6  # each narrows the place of a maximum eightfold
 _RUNGS = 2.0 ** np.arange(-47, 2)  # of a step: the distances at which an error is tried
-_SEEN = Reason.CROSSING, Reason.SHAPE  # close calls in which the matcher has ruled out a veering
 _OUTLOOK = 2000  # points: the furthest that noise is followed from a zero
 _FEW = 8  # so few points say little about the bends between them
 _BEND = 2.0  # times h**2 g'' / 2: eight times the sag of a parabola over a step h
@@ -29,6 +28,8 @@ class Reading(NamedTuple):
 
     g: Real
     error: Real
+    hidden: Real
+    """The error if a veering hides in the step. Without solves to test that, it is the error."""
     level: Real
     gap: Real
     """To the nearest other mode, in units of g."""
@@ -75,14 +76,14 @@ class Profile:
     def gain(self) -> Real:
         return np.asarray(self.line.facts["gain"])
 
-    def at(self, step: Index, column: Index, share: Real) -> Reading:
+    def at(self, step: Index, column: Index, share: Real, always: bool = False) -> Reading:
         """At shares ``(items, k)`` of each item's step."""
         line, shape = self.line, share.shape
         step, column = (np.repeat(index, shape[1]) for index in (step, column))
         alpha = line.alpha_at(step, share.ravel())
         (omega, error), gap, growth = self.cover.with_gap(step, column, alpha)
         facts, ends = line.facts[step, column], line.facts[step + 1, column]
-        growth[np.isin(facts["reason"], _SEEN)] = 1
+        growth[facts["reason"] < Reason.PASSED] = 1  # the matcher has ruled out a veering
         gain = np.fmax(facts["gain"], ends["gain"])
         if line.event.function is None:
             gain = np.abs(line.event.gradient(alpha, omega, 0))
@@ -90,7 +91,7 @@ class Profile:
         level = np.fmax(line.noise(facts, gap), line.noise(ends, gap))
         with np.errstate(invalid="ignore"):
             error = np.fmin(error * gain, np.inf)
-            some = np.flatnonzero(~close & (error > level) & (error > np.abs(g) / 100))
+            some = np.flatnonzero(~close & (error > level) & (always | (error > np.abs(g) / 100)))
             some = some[self._series.linked[step[some], column[some]]] if len(some) else some
             if len(some):
                 direct = self._series.evaluate(step[some], column[some], alpha[some])
@@ -98,8 +99,17 @@ class Profile:
                 better &= np.abs(direct.values - g[some]) <= error[some]
                 g[some[better]] = direct.values[better].real
                 error[some[better]] = direct.errors[better]
-            parts = g, error * growth, level, gap * gain, close, omega
+            hidden = error * growth
+            parts = g, error if line.solvable else hidden, hidden, level, gap * gain, close, omega
         return Reading._make(part.reshape(shape) for part in parts)
+
+    def prepare(self, step: Index, column: Index, widely: Mask) -> None:
+        """Make the models of these steps at once, and ``widely`` those that `sides` will want."""
+        line, own = self.line, np.cumsum(self.line.given)[:-1]
+        item, near = np.nonzero(np.abs(own[step[widely], None] - own) <= _RUNGS[-1])
+        step, column = np.append(step, near), np.append(column, column[widely][item])
+        known = line.followed[step, column]
+        self.at(step[known], column[known], np.full((known.sum(), 1), 0.5), always=True)
 
     def slope(self, step: Index, column: Index, share: Real) -> tuple[Real, Real]:
         """The rate at which g rises along the line, and its error; laid out as for `at`."""
@@ -188,7 +198,9 @@ class Profile:
         g, level = line.g[point, column], line.level[point, column]
         error = np.fmax(level, line.facts["digit"][point, column])
         omega = self.cover.values[point, column].astype(complex)
-        return Reading(g, error, level, np.full(count, np.inf), np.zeros(count, bool), omega)
+        return Reading(
+            g, error, error.copy(), level, np.full(count, np.inf), np.zeros(count, bool), omega
+        )
 
     def _outwards(
         self, step: int, column: int, share: float, way: int

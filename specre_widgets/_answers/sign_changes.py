@@ -4,8 +4,10 @@ It does so in one of two ways. It *passes through* zero, and the change is at th
 from a neutral stretch, as undamped flutter does, and the change is where it leaves the noise.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,7 +20,7 @@ FINE = 1e-5
 """Of a step of the sort: if solves so close together leave g uncertain, noise is the cause."""
 _CLEAR = 16  # g leaves the noise no more slowly than a fourth power, so twice as far it is this
 # Times the model's error: how near g may come to the other sign before that place is solved. The
-# error is generous, unless it is more than g changes by in the step.
+# error is generous, unless it is a fair part of what g changes by in the step.
 _SUSPECT = 0.3, 1.5
 _JUMP_WITHIN = 1e-3  # of a step: a g that is no larger this far off does not come from zero
 _STEADY = 4  # samples jump if g is this many of its neighbouring changes from zero on both sides
@@ -37,9 +39,26 @@ class Change:
     blur: float
     """The distance within which g is lost in the noise."""
     through: bool
+    unmodelled: bool
+    """Whether it rises from a neutral stretch with no branch point, which no model does."""
     jump: bool
     at_end: bool
     """Whether it may be a zero at the end of the sheet, which has no other side."""
+
+
+class _Brackets(NamedTuple):
+    """Shares of steps, between which g changes its sign. It is positive at ``high``."""
+
+    step: Index
+    column: Index
+    low: Real
+    high: Real
+    resting: Mask
+    """Whether g stays at zero beyond ``low``."""
+
+    @classmethod
+    def of(cls, rows: Sequence[tuple[Any, ...]]) -> "_Brackets":
+        return cls._make(map(np.array, zip(*rows, strict=True)))
 
 
 def open_steps(line: Line) -> Mask:
@@ -59,36 +78,61 @@ def search(line: Line) -> tuple[list[Change], list[tuple[int, float]]]:
     if not len(step):
         return [], []
     ends = positive[step, column], positive[step + 1, column]
+    profile.prepare(step, column, widely=ends[0] != ends[1])
     share, reading = _scan(profile, step, column, *ends)
 
-    with np.errstate(invalid="ignore"):
-        above = reading.g - reading.error > _CLEAR * reading.level
-        neutral = reading.neutral & ~reading.close
-        sure = above | (reading.g + reading.error < -reading.level)
-        sure |= neutral & (reading.error <= reading.level)
-        sure[(share == 0) | (share == 1)] = False
-        sure[:, [0, -1]], above[:, 0], above[:, -1] = True, *ends
-        # The model passes through the points, so its error fades towards them.
-        unresolved = reading.error > np.abs(reading.g[:, :1] - reading.g[:, -1:])
-        slack = np.take(_SUSPECT, unresolved) * reading.error * 4 * share * (1 - share)
-        side = np.where(ends[0], -1, 1)[:, None]
-        bar = reading.level * np.where(ends[0], 1, _CLEAR)[:, None]
-        risk = np.where(neutral & ~ends[0][:, None], 0, side * (reading.g - bar) + slack)
-        risk[(share == 0) | (share == 1)] = 0
-    risk = np.fmax(risk, 0) * (ends[0] == ends[1])[:, None]
+    above, sure, resting = _signs(line, step, column, share, reading, *ends)
+    risk = _risk(share, reading, ends[0]) * (ends[0] == ends[1])[:, None]
+    risk[np.abs(line.cover.steps[step]) < FINE * line.span[step]] = 0
 
     brackets, suspects = [], []
     for item in range(len(step)):
-        shares, signs = share[item, sure[item]], above[item, sure[item]]
-        turns = np.flatnonzero(signs[1:] != signs[:-1])
-        brackets += [(item, *shares[k : k + 2][:: 1 if signs[k + 1] else -1]) for k in turns]
+        places = np.flatnonzero(sure[item])
+        turns = np.flatnonzero(np.diff(above[item, places]))
+        for pair in (places[k : k + 2] for k in turns):
+            low, high = pair if above[item, pair[1]] else pair[::-1]
+            brackets.append(
+                (step[item], column[item], *share[item, [low, high]], resting[item, low])
+            )
         if not len(turns) and risk[item].any():
             suspects.append((int(step[item]), float(share[item, risk[item].argmax()])))
         line.facts["open"][step[item], column[item]] = len(turns) or risk[item].any()
-    if not brackets:
-        return [], suspects
-    items, low, high = map(np.array, zip(*brackets, strict=True))
-    return _locate(profile, step[items], column[items], low, high), suspects
+    return _locate(profile, _Brackets.of(brackets)) if brackets else [], suspects
+
+
+def _signs(
+    line: Line, step: Index, column: Index, share: Real, reading: Reading, first: Mask, last: Mask
+) -> tuple[Mask, Mask, Mask]:
+    """Where in each step g is positive, where its sign is sure, and where it rests at zero."""
+    g, error, level = reading.g, reading.error, reading.level
+    above = g - error > _CLEAR * level
+    # A mode that two branch points enclose is neutral by symmetry, whatever the model's error.
+    enclosed = (first & last & (reading.gap.min(axis=1) < np.minimum(g[:, 0], g[:, -1])))[:, None]
+    resting = _may_be_neutral(reading) & (
+        (error <= level) | enclosed & (_CLEAR**2 * error < reading.gap)
+    )
+    sure = (above | resting | (g + error < -level)) & (share > 0) & (share < 1)
+    sure[:, [0, -1]], above[:, 0], above[:, -1] = True, first, last
+    stirs = np.pad(np.abs(line.g) > line.level, ((1, 1), (0, 0)))
+    resting[:, 0] = ~stirs[step, column] & ~stirs[step + 1, column]
+    resting[:, -1] = ~stirs[step + 2, column] & ~stirs[step + 3, column]
+    return above, sure, resting
+
+
+def _may_be_neutral(reading: Reading) -> Mask:
+    return np.asarray((np.abs(reading.g) <= reading.level + reading.error) & ~reading.close)
+
+
+def _risk(share: Real, reading: Reading, positive: Mask) -> Real:
+    """By how much g may be on the other side of its level than at the ends of each step."""
+    g, positive = reading.g, positive[:, None]
+    unresolved = _CLEAR * reading.error > np.abs(g[:, :1] - g[:, -1:])
+    with np.errstate(invalid="ignore"):
+        # The model passes through the points, so its error fades towards them.
+        slack = np.take(_SUSPECT, unresolved) * reading.hidden * 4 * share * (1 - share)
+    rests = reading.neutral[:, [0]] & reading.neutral[:, [-1]] & _may_be_neutral(reading)
+    risk = np.where(positive, reading.level - g, g - _CLEAR * reading.level) + slack
+    return np.asarray(np.fmax(risk, 0) * (~rests & (share > 0) & (share < 1)))
 
 
 def _positive_points(line: Line) -> Mask:
@@ -127,31 +171,29 @@ def _scan(
     return share[order], reading.take(order)
 
 
-def _locate(profile: Profile, step: Index, column: Index, low: Real, high: Real) -> list[Change]:
-    """The change in each bracket, whose end ``high`` is positive."""
-    line, rising = profile.line, high > low
-    outer = step + ~rising, column
-    through = line.g[outer] < -line.level[outer]
-    found, sides = _narrowed(profile, step, column, low, high, rising, through)
+def _locate(profile: Profile, brackets: _Brackets) -> list[Change]:
+    """The change in each bracket. The point beyond it suggests its kind, and the model confirms."""
+    line, rising = profile.line, brackets.high > brackets.low
+    outer = brackets.step + ~rising, brackets.column
+    through = (line.g[outer] < -line.level[outer]) & ~brackets.resting
+    found, outsides = _narrowed(profile, brackets, rising, through)
 
-    again = []
-    for k, (change, (outside, _)) in enumerate(zip(found, sides, strict=True)):
-        if change.through != _passes_through(outside, change.blur, line.span[step[k]]):
+    items, again = [], []
+    for k, (change, outside) in enumerate(zip(found, outsides, strict=True)):
+        if change.through == _passes_through(outside, change.blur, line.span[change.step]):
+            continue
+        items.append(k)
+        if change.through:
+            again.append(tuple(part[k] for part in brackets))
+        else:  # the zero lies further out, perhaps in another step
             j = outside.first(outside.reading.g <= 0)
-            if change.through:
-                again.append((k, step[k], low[k], high[k]))
-            elif j and outside.step[j] != outside.step[j - 1]:  # then a point lies between them
-                again.append((k, outside.step[j], outside.share[j], float(rising[k])))
-            else:
-                inner = outside.share[j - 1] if j else change.share
-                again.append((k, outside.step[j], outside.share[j], inner))
-    if again:
-        items, other, low, high = map(np.array, zip(*again, strict=True))
-        second = _narrowed(
-            profile, other, column[items], low, high, rising[items], ~through[items]
-        )[0]
-        for item, change in zip(items.tolist(), second, strict=True):
-            found[item] = replace(change, jump=found[item].jump)
+            same_step = j and outside.step[j] == outside.step[j - 1]
+            inner = outside.share[j - 1] if same_step else float(rising[k]) if j else change.share
+            again.append((outside.step[j], change.column, outside.share[j], inner, False))
+    if items:
+        second = _narrowed(profile, _Brackets.of(again), rising[items], ~through[items])[0]
+        for k, change in zip(items, second, strict=True):
+            found[k] = replace(change, jump=found[k].jump)
     return found
 
 
@@ -166,65 +208,102 @@ def _passes_through(outside: Side, blur: float, span: float) -> bool:
 
 
 def _narrowed(
-    profile: Profile,
-    step: Index,
-    column: Index,
-    low: Real,
-    high: Real,
-    rising: Mask,
-    through: Mask,
-) -> tuple[list[Change], list[tuple[Side, Side]]]:
-    line = profile.line
+    profile: Profile, brackets: _Brackets, rising: Mask, through: Mask
+) -> tuple[list[Change], list[Side]]:
+    """The changes, each as the kind that ``through`` says, and what lies on their other sides."""
+    line, (step, column, low, high, resting) = profile.line, brackets
 
     def excess(items: Index, shares: Real) -> tuple[Real, Real]:
         reading = profile.at(step[items], column[items], shares)
-        return reading.g - reading.level * ~through[items, None], reading.error
+        # At a branch point the half gap to the partner turns from frequency into growth.
+        stray = np.fmin(reading.error, reading.gap / np.sqrt(8))
+        bar = reading.level + np.where(resting[items, None] & np.isfinite(stray), stray, 0)
+        return reading.g - np.where(through[items, None], 0, bar), reading.error
 
     least = np.maximum(line.tolerance(step, 1e-14) / np.abs(line.cover.steps[step]) / 4, 4 * EPS)
     low, share = narrow(excess, low, high, least)
     width = np.abs((share - low) * line.cover.steps[step]) + line.tolerance(step, 0) / 4
     alpha, omega = line.alpha_at(step, share), profile.at(step, column, share[:, None]).omega[:, 0]
-    found, sides = [], []
+    found, outsides = [], []
     for k, (before, after) in enumerate(profile.sides(step, column, share)):
         outside, inside = (before, after) if rising[k] else (after, before)
+        span, digit = line.span[step[k]], line.facts["digit"][step[k], column[k]]
+        jump = _jumps(outside, inside, span) or _steps(line, step[k], column[k])
+        if through[k]:
+            _allow_for_solver_noise(outside, inside, span * FINE)
+        blur = _blur(inside, digit)
+        neutral = outside.reading.neutral[outside.at_point][:2]
+        unmodelled = bool(not through[k] and neutral.sum() == 2 and not _meets(inside))
+        error = _error(outside, inside, through[k], resting[k], unmodelled)
+        error = max(error, blur * (not through[k])) + width[k]
+        at_end = outside.distance[-1] <= max(blur, min(error, span / _CLEAR))
+        found.append(
+            Change(
+                int(step[k]),
+                int(column[k]),
+                float(share[k]),
+                alpha[k].item(),
+                complex(omega[k]),
+                rising=bool(rising[k]),
+                error=float(error),
+                blur=blur,
+                through=bool(through[k]),
+                unmodelled=unmodelled,
+                jump=jump,
+                at_end=bool(at_end and outside.reading.neutral[-1]),
+            )
+        )
+        outsides.append(outside)
+    return found, outsides
+
+
+def _allow_for_solver_noise(outside: Side, inside: Side, within: float) -> None:
+    """Solves that are very close together are no more exact than the models among them.
+
+    Nor are they if g rises between them in one stair, as it does in single precision.
+    """
+    for side in (outside, inside):
+        error = side.reading.error
+        for k in np.flatnonzero(side.at_point[:-1] & (side.distance[:-1] < within)).tolist():
+            beyond = side.first(~side.at_point & (side.distance > side.distance[k]))
+            if not side.at_point[beyond] and np.isfinite(error[beyond]):
+                error[k] = max(error[k], error[beyond])
+    ends = [(side, side.first(side.at_point)) for side in (outside, inside)]
+    width, rise = sum(s.distance[k] for s, k in ends), sum(abs(s.reading.g[k]) for s, k in ends)
+    far = inside.first(inside.distance > _CLEAR * within)
+    if width < within and rise * inside.distance[far] > _CLEAR * width * inside.reading.g[far]:
         for side in (outside, inside):
-            _allow_for_solver_noise(side, line.span[step[k]] * FINE * through[k])
-        error, blur = _error(outside, inside, through[k], line.facts["digit"][step[k], column[k]])
-        jump = _jumps(outside, inside, line.span[step[k]]) or _steps(line, step[k], column[k])
-        reach = max(blur, min(error, line.span[step[k]] / _CLEAR))
-        at_end = bool(outside.reading.neutral[-1] and outside.distance[-1] <= reach)
-        place = int(step[k]), int(column[k]), float(share[k]), alpha[k].item(), complex(omega[k])
-        facts = bool(rising[k]), float(error + width[k]), blur, bool(through[k]), jump, at_end
-        found.append(Change(*place, *facts))
-        sides.append((outside, inside))
-    return found, sides
+            np.fmax(side.reading.error, _CLEAR * rise, out=side.reading.error)
 
 
-def _allow_for_solver_noise(side: Side, within: float) -> None:
-    """Solves that are very close together are no more exact than the models among them."""
-    error = side.reading.error
-    for k in np.flatnonzero(side.at_point[:-1] & (side.distance[:-1] < within)).tolist():
-        beyond = side.first(~side.at_point & (side.distance > side.distance[k]))
-        if not side.at_point[beyond] and np.isfinite(error[beyond]):
-            error[k] = max(error[k], error[beyond])
-
-
-def _error(outside: Side, inside: Side, through: bool, digit: float) -> tuple[float, float]:
-    """The distance to where g surely has each sign, and to where it is clear of the noise."""
-    up, down = inside.reading, outside.reading
+def _blur(inside: Side, digit: float) -> float:
+    """The distance to where g is clear of the noise, or else as high as it gets."""
+    up = inside.reading
     stretch = np.arange(len(up.g)) <= inside.first(inside.at_point & (up.g < -up.level))
     clear = (up.g >= _CLEAR * np.fmax(up.level, digit)) & stretch
-    blur = inside.distance[clear.argmax() if clear.any() else np.nanargmax(up.g * stretch)]
-    positive = inside.distance[inside.first(up.g > up.error)]
+    return float(inside.distance[clear.argmax() if clear.any() else np.nanargmax(up.g * stretch)])
+
+
+def _error(outside: Side, inside: Side, through: bool, resting: bool, unmodelled: bool) -> float:
+    """The distance within which g is surely positive on one side, and surely not on the other."""
+    up, down = inside.reading, outside.reading
+    positive = (up.g > up.error) & (inside.at_point | (not unmodelled))
     if through:
-        negative = outside.distance[outside.first(down.g + down.error < 0)]
-        return float(max(positive, negative)), float(blur)
-    # By symmetry a neutral mode stays neutral, whatever the model's error, until it meets another.
-    flat = down.neutral[outside.first(outside.distance >= 2 * blur)]
-    sure = (down.g + down.error <= down.level) | (
-        down.neutral & (outside.at_point | flat & ~down.close)
+        other = down.g + down.error < 0
+    else:
+        other = (down.g + down.error <= down.level) | (down.neutral & outside.at_point)
+        # By symmetry a neutral mode stays so, whatever the model's error, until it meets another.
+        other |= _may_be_neutral(down) & (resting and _meets(inside))
+    return float(
+        max(inside.distance[inside.first(positive)], outside.distance[outside.first(other)])
     )
-    return float(max(positive, outside.distance[outside.first(sure)], blur)), float(blur)
+
+
+def _meets(inside: Side) -> bool:
+    """Whether another mode is at the change too, as at a branch point."""
+    up = inside.reading
+    rise = up.g[: inside.first(inside.at_point & (up.g > up.level)) + 1]
+    return bool(up.gap[0] < np.fmax.reduce(rise))
 
 
 def _jumps(outside: Side, inside: Side, span: float) -> bool:

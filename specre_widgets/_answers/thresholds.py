@@ -102,9 +102,10 @@ def _next_solves(line: Line, change: Change) -> list[tuple[int, float]]:
     bracketed = max(change.error, min(share, 1 - share) * width) <= tolerance
     if bracketed or width <= (narrow if change.jump else tolerance):
         return []
-    if width <= min(change.error, fine):
+    noise = change.blur * change.through  # solves any nearer to a zero would show nothing else
+    if width <= max(min(change.error, fine), 3 * noise):
         return []
-    offset = max(change.error / 2, tolerance / 3, narrow / 3 * change.jump) / width
+    offset = max(change.error / 2, tolerance / 3, narrow / 3 * change.jump, noise) / width
     if offset < _SPLIT / 2:
         return [(step, place) for place in (share - offset, share + offset) if 0 < place < 1]
     first, last = line.cover.alpha[step : step + 2]
@@ -116,9 +117,8 @@ def _next_solves(line: Line, change: Change) -> list[tuple[int, float]]:
 def _is_rough(line: Line, change: Change) -> bool:
     """Whether no model fits even a small part of the step, as at a kink, a jump or a lone root."""
     width = abs(line.cover.steps[change.step])
-    return bool(
-        change.blur < _SPLIT * width <= change.error and width <= _SPLIT * line.span[change.step]
-    )
+    small = change.unmodelled or width <= _SPLIT * line.span[change.step]
+    return bool(small and change.blur < _SPLIT * width <= change.error)
 
 
 def _closed_in(line: Line, sampler: Sampler, before: Line, rough: list[Change]) -> Line:

@@ -13,7 +13,7 @@ from .._match.noise import Scales
 from .._solve import EPS, Spectrum
 from .._types import Array, Complex, Index, Mask, Real
 from .cover import rival_distance
-from .dense import densely
+from .dense import Dense
 from .grid import GridCover
 from .locate import point_of, step_of
 from .models import Estimate, Models
@@ -162,9 +162,14 @@ class Atlas:
         elif np.iscomplexobj(flat) or np.iscomplexobj(sheets.path.alpha):
             found = self._on_path(flat, derivative)
         else:
-            found = densely(partial(self._on_path, derivative=derivative), flat, sheets.path.alpha)
+            found = self._dense[derivative](flat)
         shape = *points.shape, self.slots.shape[1]
         return Estimate(found.values.reshape(shape), found.errors.reshape(shape))
+
+    @cached_property
+    def _dense(self) -> list[Dense]:
+        exact = (partial(self._on_path, derivative=order) for order in range(3))
+        return [Dense(each, self.sheets.path.alpha, self.slots.shape[1]) for each in exact]
 
     @cached_property
     def _columns(self) -> Index:

@@ -45,18 +45,25 @@ class Cover(ABC):
 
     def evaluate(self, cell: Index, column: Index, alpha: Array, derivative: int = 0) -> Estimate:
         """The value or the derivative of each column at its alpha, which lies in its cell."""
-        found = Estimate.unknown(len(cell))
+        return self._evaluate(cell, column, alpha, derivative)[0]
+
+    def _evaluate(
+        self, cell: Index, column: Index, alpha: Array, derivative: int
+    ) -> tuple[Estimate, Real]:
+        """Also the gap to the nearest other mode of the cluster, if there is one."""
+        found, gap = Estimate.unknown(len(cell)), np.empty(len(cell))
         with _LOCK:
             for part in self._batches(cell, column):
                 at = cell[part], column[part], alpha[part]
-                alone, cluster = (self._of_kind(kind, *at, derivative) for kind in (0, 1))
+                alone = self._of_kind(0, *at, derivative)[0]
+                cluster, gap[part] = self._of_kind(1, *at, derivative)
                 # A cluster knows more, but is ill-conditioned where its modes cross.
                 with np.errstate(invalid="ignore"):
                     denied = np.abs(alone.values - cluster.values) > alone.errors + cluster.errors
                 use_cluster = denied | (cluster.errors < alone.errors)
                 found.values[part] = np.where(use_cluster, cluster.values, alone.values)
                 found.errors[part] = np.where(use_cluster, cluster.errors, alone.errors)
-        return found
+        return found, gap
 
     def best(self, cell: int, column: int) -> Models | None:
         """The one model of a column's cluster in a cell, or else of the column alone."""
@@ -109,8 +116,9 @@ class Cover(ABC):
 
     def _of_kind(
         self, kind: int, cell: Index, column: Index, alpha: Array, derivative: int
-    ) -> Estimate:
+    ) -> tuple[Estimate, Real]:
         found, sizes = Estimate.unknown(len(cell)), self._size[kind, cell, column]
+        gap = np.full(len(cell), np.inf)
         for size in np.unique(sizes[sizes > 0]).tolist():
             some = np.flatnonzero(sizes == size)
             which = self._which[kind, cell[some], column[some]].astype(np.intp)
@@ -122,7 +130,10 @@ class Cover(ABC):
             every = local.roots()
             sheet = self._sheet(local, every, which, *at) if kind else np.zeros_like(which)
             found.values[some], found.errors[some] = local.estimate(every, sheet)
-        return found
+            if kind:
+                apart = np.sort(np.abs(every - every[np.arange(len(some)), sheet, None]), axis=1)
+                gap[some] = apart[:, 1] * self._models[size].unit[which]
+        return found, gap
 
 
 def nearest_order(guides: Complex, values: Complex) -> Index:

@@ -84,8 +84,8 @@ class PathCover(Cover):
         spans = self.linked[step] & (first <= points[:, :1]) & (last >= points[:, -1:])
         values = np.where(spans[:, None], self.values[points], np.nan)
         alpha = self.alpha[points]
-        if np.isrealobj(alpha) and not (np.abs(values.imag) > 0).any():
-            values = values.real
+        real = np.isrealobj(alpha) and not (np.abs(values.imag) > 0).any()
+        values = values.real if real else values.astype(complex, copy=False)
         windows = Windows(
             alpha,
             values,
@@ -166,7 +166,7 @@ class PathCover(Cover):
         return np.where(np.isfinite(approach.min(axis=1)), approach.argmin(axis=1), -1)
 
     def with_gap(self, step: Index, column: Index, alpha: Array) -> tuple[Estimate, Real, Real]:
-        """The values, the gap to each one's `neighbour`, and what a veering could do to the error.
+        """The values, the gap to each one's nearest, and what a veering could do to the error.
 
         A coupling c adds c**2 / gap to a mode. At the points that is below the model's error, and
         between them it grows as the gap closes, until the two are equal.
@@ -175,14 +175,15 @@ class PathCover(Cover):
         other = self.neighbour(*np.divmod(items, self._n))[inverse]
         own, some = np.arange(len(step)), np.flatnonzero(other >= 0)
         both = np.append(own, some)
-        values, errors = self.evaluate(step[both], np.append(column, other[some]), alpha[both])
+        columns = np.append(column, other[some])
+        (values, errors), within = self._evaluate(step[both], columns, alpha[both], 0)
         gap = np.full(len(step), np.inf)
         gap[some] = np.abs(values[len(step) :] - values[some])
         first, last = (self.values[k, other] - self.values[k, column] for k in (step, step + 1))
         with np.errstate(all="ignore"):
             move = np.abs(last - first)
             growth = np.fmax(move / np.sqrt(gap**2 + move * errors[own]), 1)
-        return Estimate(values[own], errors[own]), gap, growth
+        return Estimate(values[own], errors[own]), np.fmin(gap, within[own]), growth
 
 
 def is_geometric(alpha: Array) -> Mask:
