@@ -60,15 +60,8 @@ def warn_of_shortfall(points: Points, steps: Steps) -> None:
         "there. If the values wrap, give their `period`.",
     )
     name(unmet, f"A mode jumps or turns too sharply to be resolved {{}}, and {missed}")
-    named[:] = (
-        np.convolve(named | steps.at_pole, [1, 1, 1], "same") > 0
-    )  # slopes jump beside all of those
-    at_point, within = _kinks(steps)
-    kinks = [steps.alpha[[step, step]] for step in np.flatnonzero(at_point & ~named)]
-    kinks += [
-        steps.alpha[[a, b]] for a, b in runs(within & ~named & ~at_point & ~np.roll(at_point, -1))
-    ]
-    if kinks:
+    beside = np.convolve(named | steps.at_pole, [1, 1, 1], "same") > 0  # slopes jump there anyway
+    if kinks := _kinks(steps, ~beside):
         messages.append(f"A mode has a kink {_places(kinks)}: its slope jumps there.")
     for message in messages:
         warn(message, RuntimeWarning)
@@ -84,8 +77,8 @@ def _jumps(steps: Steps) -> Mask:
     )
 
 
-def _kinks(steps: Steps) -> tuple[Mask, Mask]:
-    """The steps at whose first point, and those within which, a slope jumps."""
+def _kinks(steps: Steps, among: Mask) -> list[Real]:
+    """The points and the runs of steps at which a slope jumps."""
     alpha, atlas = steps.alpha, steps.atlas
     before, after = (atlas.evaluate(np.nextafter(alpha, way), 1) for way in (-np.inf, np.inf))
     error_within = atlas.evaluate(alpha[:-1] + np.diff(alpha) / 2, 1).errors
@@ -105,9 +98,10 @@ def _kinks(steps: Steps) -> tuple[Mask, Mask]:
     # A kink just past a point spoils the model of the step before it too.
     wider = clear_jump(np.maximum(step - 1, 0), np.minimum(step + 2, len(step)))
     within = error_within > _UNEXPLAINED * np.minimum(clear_jump(step, step + 1), wider)
-    return np.asarray(np.isfinite(clear_jump(step, step)).any(axis=1)), np.asarray(
-        within.any(axis=1)
-    )
+    at_point = np.isfinite(clear_jump(step, step)).any(axis=1)
+    inside = within.any(axis=1) & ~at_point & ~np.roll(at_point, -1)
+    ends = [(k, k) for k in step[at_point & among]] + runs(inside & among)
+    return [alpha[[first, last]] for first, last in sorted(ends)]
 
 
 def _places(stretches: list[Real]) -> str:

@@ -25,6 +25,7 @@ _ENDS = 1e-4  # of the interval: how closely the place is found at which a mode 
 
 _USUAL = 0.9  # of the interval: the part on which the modes keep to their usual range
 _FAR = 100  # usual ranges: farther out, a peak that has no top yet is taken for a pole
+_CLOSER = 6  # looks at the model of a step, each at a quarter of the last
 _AT_POLE = 1e-3  # the relative error that is enough there to lead on to the top, if there is one
 
 _HELPS = 4  # the least factor by which halving helps a smooth mode that is resolved
@@ -32,6 +33,8 @@ _STALLED = 8  # so many steps in a row that it has not helped may be noise; fewe
 _FINE = 0.4 + np.arange(7) / 31  # of a step: a smooth mode's 4th difference is a millionth on these
 _FINER_IN_NOISE = 4  # times: how much finer the steps may yet get, for what stands out from it
 _NOISE_SHOWS = 300  # the error of a model is at most so many times the noise that is its cause
+
+_OPEN = Reason.UNRESOLVED, Reason.KINK, Reason.MIXED, Reason.UNKNOWN  # a solve may settle these
 
 
 class Stretch(NamedTuple):
@@ -111,9 +114,7 @@ class Steps:
         sorting = self.sorting
         links = sorting.surface.routes_for(sorting.options).matching.right
         reason = follow(links.reason[0], sorting.slots[0, :-1], 0)
-        is_open = np.isin(
-            reason, [Reason.UNRESOLVED, Reason.KINK, Reason.MIXED, Reason.UNKNOWN]
-        ).any(axis=1)
+        is_open = np.isin(reason, _OPEN).any(axis=1)
         at_tail = self.at_points(np.append(is_open, False), False)[:-1]
         return bool((at_tail & ~self.at_pole & (self.noise == 0)).any())
 
@@ -127,12 +128,27 @@ class Steps:
         values, errors = self.atlas.evaluate(alpha)
         moves = np.nansum(np.abs(self.values - self._middle), axis=0) > 0
         self.errors[steps] = errors.max(axis=(1, 2), where=~np.isnan(values) & moves, initial=0)
+        met = steps[self.errors[steps] <= self.tolerance]
+        self.errors[met[self._hold_poles(met)]] = np.inf
+
+    def _hold_poles(self, steps: Index) -> Mask:
+        """Whether the model has one, which it may fit so well that its error shows nothing.
+
+        Seen ever closer, the sharpest bend of a bounded mode fades, and that of a pole grows.
+        """
+        low, high, each, bends = self.alpha[steps], self.alpha[steps + 1], np.arange(len(steps)), []
+        for _ in range(_CLOSER):
+            alpha = np.linspace(low, high, len(_PROBES) + 2, axis=1)
+            bend = np.abs(np.diff(self.atlas.evaluate(alpha).values, n=2, axis=1))
+            bend = np.nan_to_num(bend).max(axis=2)
+            sharpest = bend.argmax(axis=1)
+            low, high = alpha[each, sharpest], alpha[each, sharpest + 2]
+            bends.append(bend[each, sharpest])
+        return np.asarray(bends[-1] > 2 * np.maximum(np.max(bends[:2], axis=0), self.tolerance))
 
     def _is_unmet(self) -> Mask:
-        size, step = (
-            np.maximum(np.abs(self.alpha[1:]), np.abs(self.alpha[:-1])),
-            np.diff(self.alpha),
-        )
+        size = np.maximum(np.abs(self.alpha[1:]), np.abs(self.alpha[:-1]))
+        step = np.diff(self.alpha)
         width = step / self.lengths  # of the interval, at the scale of this part of it
         shortest = _SHORTEST * np.clip(size, _ZOOM * width, width)
         divisible = step > np.maximum(shortest, _ULPS * np.spacing(size))
@@ -196,10 +212,8 @@ class Steps:
         unmet = self._is_unmet()
         stalled = unmet & (_HELPS * self.errors > self._unhalved) & np.isfinite(self.errors)
         for first, stop in runs(unmet):
-            some, (low, high) = (
-                first + np.flatnonzero(stalled[first:stop]),
-                self.alpha[[first, stop]],
-            )
+            some = first + np.flatnonzero(stalled[first:stop])
+            low, high = self.alpha[[first, stop]]
             known = (s for s in self.measured if s.low <= low and high <= s.high and not s.noise)
             if len(some) >= max([_STALLED, *(2 * stretch.stalled for stretch in known)]):
                 typical = some[np.argsort(self.errors[some])[len(some) // 2]]

@@ -143,6 +143,7 @@ def test_executor_cache_progress_and_saving(tmp_path):
     ("word", "mode", "most"),
     [
         ("pole", lambda a: 1 / (a - 0.3), 200),
+        ("pole", lambda a: a + 0.01 / (a - 0.3), 200),
         ("jumps", lambda a: np.sin(a) + (a > 0.3), 100),
         ("kink", lambda a: np.sin(a) + abs(a - 0.3), 100),
     ],
