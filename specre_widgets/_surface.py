@@ -13,6 +13,7 @@ from ._analyse.residue import warn_not_analytic
 from ._analyse.singularities import Singularities
 from ._analyse.sites import CuspSite, RootSite
 from ._errors import InputError
+from ._growth import growth_rate
 from ._limits import Limits, as_limits
 from ._local.atlas import Sheets
 from ._match.links import accumulate, branching, complete, follow, invert
@@ -35,6 +36,9 @@ from ._types import Complex, Index, Mask, Real
 
 _Record = TypeVar("_Record")
 _Veerings = tuple[float | None, str]
+_FEW, _LEAST_DAMPED = 16, 3
+"""Of more than a few modes, a chart settles only the least damped at each point. Settling all 64
+of a channel flow takes four times the solves."""
 _KEPT = 4  # matchings under different `gap` and `follow`
 
 
@@ -112,7 +116,8 @@ class Surface:
 
     @cached_property
     def _matcher(self) -> Matcher | PeriodicMatcher:
-        wanted = None if self._interest.modes is None else self._reachable
+        is_all = self._interest.modes is None and self.spectrum.analytic
+        wanted = None if is_all else self._reachable
         known = vars(self).get("matching")
         if self.period is not None:
             return PeriodicMatcher(self.spectrum, self.period, wanted, known)
@@ -184,7 +189,12 @@ class Surface:
 
     @cached_property
     def _leading(self) -> Mask:
-        return self._interest.leading(self.values)
+        """The slots that are worth solves. A chart of all modes is about the least damped."""
+        if self._interest.modes is not None or self.values.shape[-1] <= _FEW:
+            return self._interest.leading(self.values)
+        rates = np.nan_to_num(growth_rate(self.values, self._options.growth), nan=-np.inf)
+        last = np.sort(rates, axis=-1)[..., -_LEAST_DAMPED:][..., :1]
+        return np.asarray(rates >= np.minimum(last, 0) - self.scales.resolution)
 
     def _reachable(self, matching: Matching) -> Mask:
         lines = [accumulate(complete(matching.right.to))]
