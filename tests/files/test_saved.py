@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import scipy.linalg
 import scipy.sparse
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -324,3 +325,55 @@ def test_version_2_opens():
     by_shape = result.resort(gap=None, joins=None, follow="shape")
     assert_allclose(by_shape.values[:, 0], level, atol=1e-13)
     assert result.to_pandas().attrs["growth"] == "real"
+
+
+def stored(name):
+    """These files are never written again either."""
+    return sw.load(Path(__file__).parent / "data" / f"{name}.npz")
+
+
+def test_version_3_opens_with_a_period():
+    """Exponents i ± √(α - 0.1) and -3 + 3iα, modulo 2i, on points chosen in [-0.5, 1]."""
+    result = stored("version-3-period")
+    assert result.alpha[[0, -1]].tolist() == [-0.5, 1]
+    assert np.abs(result.spectrum.imag).max() <= 1
+    assert result.labels["modes"] == [None, None, "winding"]
+    alpha = np.linspace(-0.5, 1, 14)
+    modes = result.at(alpha)
+    assert_allclose(modes[:, 2], -3 + 3j * alpha + 2j, atol=1e-6)
+    assert_allclose((modes[:, :2] - [-1j, 1j]) ** 2, np.c_[alpha, alpha] - 0.1, atol=1e-6)
+    (root,), (threshold,) = result.double_roots, result.thresholds()
+    assert (root.modes, root.order) == ((0, 1), 2)
+    assert_allclose([root.alpha, threshold.alpha], 0.1, atol=1e-6)
+    assert result.resort(start=1).values[-1].imag.max() <= 1
+
+
+def test_version_3_opens_with_multipliers():
+    """α exp(i) and 0.25, of which the first leaves the unit circle at α = 1."""
+    result = stored("version-3-multipliers")
+    assert_allclose(result.values[:, 0], result.alpha * np.exp(1j))
+    (threshold,) = result.thresholds()
+    assert_allclose([threshold.alpha, threshold.omega], [1, np.exp(1j)])
+
+
+def test_version_3_opens_with_the_errors_of_a_reduced_basis():
+    """The two lowest levels of a chain of 400 on a slope, to a tolerance of 1e-3."""
+    result = stored("version-3-basis")
+    diagonals = 2 * 400**2 + np.outer(result.alpha, np.linspace(0, 50, 400))
+    beside = np.full(399, -(400.0**2))
+    lowest = {"select": "i", "select_range": (0, 1)}
+    exact = [scipy.linalg.eigvalsh_tridiagonal(row, beside, **lowest) for row in diagonals]
+    assert_allclose(result.values, exact, atol=1e-3, rtol=0)
+    with np.load(Path(__file__).parent / "data" / "version-3-basis.npz") as file:
+        errors = np.take_along_axis(file["spectrum_errors"], result.order, axis=-1)
+    assert errors.any()
+    assert (result.error_at(result.alpha) >= errors).all()
+
+
+def test_a_stored_convention_is_kept(tmp_path):
+    """Read from a table of frequencies 2 + α / 4 in Hz, with damping ratios 0.01 (α + 1)."""
+    stored("version-1-convention").save_table(tmp_path / "table.csv")
+    alpha, frequency, ratio = np.loadtxt(
+        tmp_path / "table.csv", delimiter=",", skiprows=1, encoding="utf-8"
+    ).T
+    assert_allclose([frequency, ratio], [2 + alpha / 4, 0.01 * (alpha + 1)])
