@@ -70,26 +70,34 @@ class Line:
         level = noise_level(cover, event, line.g, digits, sheets.alpha_error(points), sampler)
         for name, table in level._asdict().items():
             facts[name] = table
-        return line._without_repeats()
+        return line._tidied()
 
-    def _without_repeats(self) -> "Line":
-        """A point that is given twice counts once, unless a mode jumps there."""
+    def _tidied(self) -> "Line":
+        """Count a point that is given twice once, and let modes pass through a conserved one."""
         cover, g = self.cover, self.g
+        to = np.where(cover.linked, np.arange(g.shape[1]), -1)
+        # Noise parts a defective crossing, so that each mode may have gone on as the other.
+        neutral, swapped = np.abs(g) <= self.level, False
+        for way in (1, -1):
+            values, rests, grows = cover.values[::way], neutral[::way], (g > self.level)[::way]
+            for step, own in np.argwhere(rests[:-1] & grows[1:]).tolist():
+                distance = np.abs(values[step + 1] - values[step, own])
+                stays = (distance < _LEAST_DOUBT * distance[own]) & rests[step + 1] & ~rests[step]
+                links, other = to[::way][step], stays.argmax()
+                if stays.any() and links[own] == own and links[other] == other:
+                    links[[own, other]], swapped = (other, own), True
+
         again = (cover.steps == 0) & ~(np.abs(np.diff(g, axis=0)) > 0).any(axis=1)
         again &= (np.isnan(g[1:]) == np.isnan(g[:-1])).all(axis=1)
-        if not again.any():
+        if not again.any() and not swapped:
             return self
         keep = np.append(~again, True)
-        to = np.where(cover.linked, np.arange(g.shape[1]), -1)[~again]
-        shorter = PathCover(
-            cover.alpha[keep], cover.values[keep], to, cover.noise[keep], cover.exact
+        tidy = PathCover(
+            cover.alpha[keep], cover.values[keep], to[~again], cover.noise[keep], cover.exact
         )
+        facts = np.take_along_axis(self.facts[keep], tidy.slots, axis=1)
         return replace(
-            self,
-            cover=shorter,
-            facts=self.facts[keep],
-            span=self.span[~again],
-            given=self.given[keep],
+            self, cover=tidy, facts=facts, span=self.span[~again], given=self.given[keep]
         )
 
     @cached_property
@@ -220,9 +228,14 @@ class Line:
                 np.append(place, place[other >= 0]),
                 np.append(column, other[other >= 0]),
             )
-            values, errors = cover.evaluate(step[place], column, self.alpha_at(step, share)[place])
-            guides[place, column] = np.where(np.isfinite(values), values, guides[place, column])
-            doubt[place, column] = np.fmin(errors, doubt[place, column])
+            at = step[place], column, self.alpha_at(step, share)[place]
+            (values, errors), gap, _ = cover.with_gap(*at)
+            # Over a short way, straight lines keep two sheets apart better than a blurred model.
+            short = np.abs(cover.steps[at[0]]) < self.span[at[0]] / _LEAP
+            use = np.isfinite(values) & ~(short & (gap < 2 * errors))
+            place, column = place[use], column[use]
+            guides[place, column] = values[use]
+            doubt[place, column] = np.fmin(errors[use], doubt[place, column])
         doubt += _LEAST_DOUBT * typical + EPS * np.abs(guides) + np.sqrt(TINY)
         slots = assign((np.abs(guides[..., None] - rows[:, None]) / doubt[..., None]) ** 2)
         before, after = slots >= 0, slots >= 0

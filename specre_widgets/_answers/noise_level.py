@@ -15,7 +15,7 @@ from .._types import Array, Complex, Real
 from .event import EventFunction
 
 _ROUNDING = 30 * EPS  # of an eigensolver, relative to the norm of a well-conditioned matrix
-_UNMEASURED = 30  # samples allow so much more, for their noise cannot be measured
+_UNSEEN = 30  # times that may be a bias, from the rounding of the matrix, which no test shows
 _CONDITION = 1e3  # noise of up to so many times the rounding may be the eigensolver's
 _STIFF = 1e4  # an eigenvalue this many times the typical one is spurious, and no guide to the norm
 _FAINT = 1e-4  # of the modes' size: a rough g below this is noise, however few the points
@@ -76,7 +76,7 @@ def noise_level(
         rounding = _ROUNDING * norm * gain
         faint = _FAINT * np.fmin(_nearby(moduli[:, column]), spread) * gain + _CONDITION * rounding
         faint = np.fmax(faint, scattered * gain * free)
-        floor = rounding * (_excess(trials, omega, norm) if sampler else _UNMEASURED)
+        floor = rounding * max(_excess(trials, omega, norm), _UNSEEN)
         floor = np.fmax(floor, np.where(2 * digit < faint, 2.02 * digit, 0))  # a flickering digit
         if (own > floor).any():
             seen = _scatter(t, own, faint, rounding)
@@ -117,7 +117,7 @@ def _excess(trials: list[tuple[int, Complex]], omega: Complex, norm: Real) -> fl
             np.fmin.reduce(np.abs(row - omega[k]), initial=np.inf) / norm[k] for k, row in trials
         ]
     known = [move for move in moves if np.isfinite(move)]
-    return max(_SIGMAS**2 * float(np.median(known)) / _ROUNDING, 1) if known else 1
+    return _SIGMAS**2 * float(np.median(known)) / _ROUNDING if known else 0
 
 
 def _is_rough(t: Real, values: Array) -> bool:
