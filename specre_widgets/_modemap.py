@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from os import PathLike
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
 
 from numpy.typing import ArrayLike
 
@@ -10,6 +10,7 @@ from . import _answers
 from ._analyse.doubts import Doubt
 from ._analyse.records import Crossing, Cusp, Cut, DoubleRoot
 from ._answers import Pinch, Point, Threshold
+from ._display import Records, html_table
 from ._errors import InputError, format_number
 from ._options import Join, Rank, refuse_unknown
 from ._pictures import Pictures
@@ -28,6 +29,7 @@ class _Unchanged:
 
 
 _UNCHANGED: Any = _Unchanged()
+_Record = TypeVar("_Record")
 
 
 class ModeMap(Pictures):
@@ -98,7 +100,7 @@ class ModeMap(Pictures):
     @property
     def doubts(self) -> list[Doubt]:
         """The events behind `uncertain`, one record for each, the gravest first."""
-        return self._sorting.doubts
+        return self._listed(self._sorting.doubts)
 
     @property
     def labels(self) -> dict[str, Any]:
@@ -121,21 +123,21 @@ class ModeMap(Pictures):
     @property
     def double_roots(self) -> list[DoubleRoot]:
         """The points where a followed mode equals another mode."""
-        return list(self._sorting.double_roots)
+        return self._listed(self._sorting.double_roots)
 
     @property
     def cusps(self) -> list[Cusp]:
         """The points where dω/dα = 0 on a followed mode."""
-        return list(self._sorting.cusps)
+        return self._listed(self._sorting.cusps)
 
     @property
     def cuts(self) -> list[Cut]:
         """The curves across which followed modes jump. A path has none."""
-        return list(self._sorting.cuts)
+        return self._listed(self._sorting.cuts)
 
     def crossings(self) -> list[Crossing]:
         """The false crossings (C1) and the avoided ones (C4), with their gaps."""
-        return self._sorting.crossings()
+        return self._listed(self._sorting.crossings())
 
     def at(self, alpha: ArrayLike, derivative: int = 0) -> Complex:
         """The modes, their slopes or their curvatures at any α on the path or within the grid.
@@ -207,7 +209,7 @@ class ModeMap(Pictures):
         >>> result.thresholds()
         [Threshold(alpha=1, omega=2, mode=0, rising=True)]
         """
-        return _answers.thresholds(self._sorting, function)
+        return self._listed(_answers.thresholds(self._sorting, function))
 
     def peaks(self, function: Callable[[Any, Any], Any] | None = None) -> list[Point]:
         """The local maxima of each mode's growth rate, or of another real function.
@@ -231,7 +233,7 @@ class ModeMap(Pictures):
         >>> result.peaks()
         [Point(alpha=0.57735, omega=0.57735+0.3849j, mode=0)]
         """
-        return _answers.peaks(self._sorting, function)
+        return self._listed(_answers.peaks(self._sorting, function))
 
     def where(self, omega: complex) -> list[Point]:
         """Every α at which a followed mode equals `omega`.
@@ -252,7 +254,7 @@ class ModeMap(Pictures):
         >>> result.where(1)
         [Point(alpha=-0.8, omega=1, mode=1), Point(alpha=0.8, omega=1, mode=1)]
         """
-        return _answers.where(self._sorting, omega)
+        return self._listed(_answers.where(self._sorting, omega))
 
     def trace(
         self, record: Threshold | DoubleRoot | Cusp, /, **keyword: tuple[complex, complex]
@@ -413,7 +415,22 @@ class ModeMap(Pictures):
 
         return to_xarray(self._sorting)
 
+    def _listed(self, records: list[_Record]) -> list[_Record]:
+        return Records(records, self._sorting.names)
+
     def __repr__(self) -> str:
+        title, rows = self._summary()
+        return "\n".join([title, *(f"  {name:<10} {text}" for name, text in rows.items())])
+
+    def _repr_html_(self) -> str:
+        title, rows = self._summary()
+        labels = self.labels
+        rows |= {key: labels[key] for key in ("alpha", "omega") if key in labels}
+        if "modes" in labels:
+            rows["modes"] = ", ".join(self._sorting.names)
+        return html_table(title, list(rows.items()))
+
+    def _summary(self) -> tuple[str, dict[str, str]]:
         shape, count = self.alpha.shape, self.order.shape[-1]
         where = (
             f"a path of {shape[0]} points" if len(shape) == 1 else f"a {shape[0]} x {shape[1]} grid"
@@ -426,8 +443,7 @@ class ModeMap(Pictures):
             if self.method == "robust"
             else "not judged by this method",
         }
-        lines = [f"  {name:<10} {text}" for name, text in rows.items()]
-        return "\n".join([f"ModeMap of {count} mode{'s' * (count != 1)} on {where}", *lines])
+        return f"ModeMap of {count} mode{'s' * (count != 1)} on {where}", rows
 
 
 def sorting_of(result: ModeMap) -> Sorting:
