@@ -139,22 +139,21 @@ def _minimised(
 
     def at(place: float, middle: Complex = dip.middle) -> Dip:
         """The value nearest to the middle of the sheets, and the one opposite it."""
+        values = spectrum(complex(line.alpha_at(place)))
+        if len(values) <= copies:
+            return replace(dip, place=place, values=np.array([0, np.inf]))
         centre = np.interp(place - dip.point, _KNOTS, middle)
-        values = np.append(spectrum(complex(line.alpha_at(place))), np.full(copies + 1, np.inf))
         first = values[np.abs(values - centre).argmin()]
-        with np.errstate(invalid="ignore"):
-            rest = values[np.argsort(np.abs(values - first))[copies:]]
-            pair = np.array([first, rest[np.abs(rest + first - 2 * centre).argmin()]])
-        return replace(
-            dip, place=place, values=pair if np.isfinite(pair).all() else np.array([0, np.inf])
-        )
+        rest = values[np.argsort(np.abs(values - first))[copies:]]
+        second = rest[np.abs(rest + first - 2 * centre).argmin()]
+        return replace(dip, place=place, values=np.array([first, second]))
 
     bounds = dip.point - 1 - dip.place, dip.point + 1 - dip.place
     with np.errstate(invalid="ignore"):
         search = scipy.optimize.minimize_scalar(
             lambda x: at(dip.place + x).gap ** 2,
             bounds=bounds,
-            options={"xatol": TIE**2, "maxiter": _EVALUATIONS},
+            options={"xatol": 1e-10, "maxiter": _EVALUATIONS},
         )
     best = at(dip.place + float(search.x))
     if np.isinf(best.gap) or abs(best.place - dip.point) > 1 - _SIDE:

@@ -62,11 +62,12 @@ def identify(
 def with_all_modes(lattice: Lattice, zero: Zero, point: int, slots: tuple[int, ...]) -> Find:
     """The find of a zero in these slots, and in those of the other modes that take part.
 
-    Copies do. A mode that only crosses at ``point`` does if the zero is a double root right there.
+    Copies do. A mode that only crosses at ``point`` does if the zero's own modes meet right there.
     """
     there = abs(zero.alpha - lattice.alpha[point]) <= zero.error + TIE * lattice.spacing[point]
-    widen = lattice.equal if there and zero.sheets > 1 else lattice.copies
-    return Find(zero, point, widen(point, slots))
+    if there and zero.sheets > 1 and {*slots} <= {*lattice.equal(point, slots[:1])}:
+        return Find(zero, point, lattice.equal(point, slots))
+    return Find(zero, point, lattice.copies(point, slots))
 
 
 def merge(lattice: Lattice, finds: list[Find]) -> list[Find]:

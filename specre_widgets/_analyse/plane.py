@@ -18,7 +18,7 @@ from .._types import Complex, Index, Mask
 from .checks import SAFETY
 from .defect import has_matrices
 from .lattice import Lattice
-from .rings import GOAL
+from .refine import GOAL
 from .seeds import pair_seeds, slope_seeds
 from .sites import CuspSite, RootSite, site_of, warn_if_unconfirmed
 from .swaps import swaps_in

@@ -18,7 +18,8 @@ from .defect import is_defective
 from .finds import Find, merge
 from .lattice import Lattice
 from .patches import are_smooth, interpolate, regroup
-from .rings import Refiner, Ring, rings_round
+from .refine import Refiner
+from .rings import Ring, rings_round
 from .seeds import pair_seeds, slope_seeds
 from .sites import CuspSite, RootSite, site_of, warn_if_unconfirmed
 from .swaps import swaps_in

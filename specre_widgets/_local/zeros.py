@@ -122,7 +122,9 @@ class Zero:
         shares = np.geomspace(first, 1, int(np.log(first) / np.log(_STRIDE)) + 1)
         route = self.alpha + way * detour(shares)
         line = self.omega + self.slope * (route - self.alpha)
-        tracks = continue_along(shares, nearest_few(spectra(route), line[:, None]))
+        values = nearest_few(spectra(route), line[:, None])
+        known = ~np.isnan(values[:, 0]) | (shares == 1)  # a source may fail on the way
+        tracks = continue_along(shares[known], values[known])
         return np.asarray(tracks[-1, : self.sheets])
 
 

@@ -33,3 +33,15 @@ def test_a_line_through_the_vertex_of_a_parabola(alpha, order):
     assert [(root.alpha, sorted(name[list(root.modes)])) for root in result.double_roots] == [
         (pytest.approx(at), pair) for at, pair in ROOTS.items() if at >= result.alpha.real.min()
     ]
+
+
+@pytest.mark.parametrize(("end", "points"), [(30, 13), (20, 11), (12, 7), (25, 16)])
+def test_mathieus_levels_meet_in_pairs_without_a_potential(end, points):
+    """Vague zeros of other modes overlap these roots on so coarse a path."""
+    n = np.arange(-12, 13)
+    potential = 1.0 * (np.abs(n[:, None] - n) == 2)
+    result = sw.sort(lambda q: np.diag(n**2) + q * potential, np.linspace(0, end, points), modes=7)
+    roots = [root for root in result.double_roots if abs(root.alpha) <= root.error]
+    assert [(root.omega, root.modes) for root in roots] == [
+        (pytest.approx(k**2, abs=1e-6), (2 * k - 1, 2 * k)) for k in (1, 2, 3)
+    ]

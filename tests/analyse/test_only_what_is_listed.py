@@ -1,5 +1,7 @@
 """A function is solved for the records that are listed, and bears each of them out."""
 
+import warnings
+
 import numpy as np
 import pytest
 import scipy.linalg
@@ -76,3 +78,34 @@ def test_a_record_that_a_solve_does_not_bear_out_is_not_listed():
     path = np.linspace(-1, 1, 21)
     assert len(sw.sort(np.array([bump(x) for x in path]), path).cusps) == 1
     assert sw.sort(bump, path).cusps == []
+
+
+def test_a_crossing_is_not_searched_for_cusps_down_to_the_last_digit():
+    source = counted(lambda x: np.diag([np.tanh(9 * x - 1.2), np.tanh(1.3 - 10 * x)]))
+    result = sw.sort(source, np.linspace(0, 0.3, 7))
+    source.calls.clear()
+    assert result.cusps == []
+    assert len(source.calls) < 60
+
+
+def test_the_order_of_asking_changes_no_record():
+    def levels(x):
+        return scipy.linalg.block_diag([[np.sin(x), 0.02], [0.02, -x]], 0.4 + 0.1 * x)
+
+    first, second = (sw.sort(levels, np.linspace(-1, 1, 15)) for _ in range(2))
+    lists = first.crossings(), first.double_roots, first.cusps
+    assert (second.cusps, second.double_roots, second.crossings()) == lists[::-1]
+    assert [len(records) for records in lists] == [1, 2, 2]
+
+
+def test_a_source_that_fails_at_some_points_still_sharpens_its_roots():
+    def modes(x):
+        if x not in path and len(source.calls) % 7 == 0:
+            raise ArithmeticError
+        return np.sqrt((x - 0.33) * np.exp(4 * x) + 0j) * np.array([1, -1])
+
+    path, source = np.linspace(-1, 1, 11), counted(modes)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The source failed")
+        (root,) = sw.sort(source, path).double_roots
+    assert abs(root.alpha - 0.33) <= root.error < 1e-8

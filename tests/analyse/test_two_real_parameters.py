@@ -81,6 +81,18 @@ def test_the_parameters_may_differ_in_their_units():
     assert (root.alpha.real, root.alpha.imag) == pytest.approx((4e-4, 150), rel=1e-7)
 
 
+@pytest.mark.parametrize("units", [(1, 1), (1e9, 1e-9)])
+def test_the_dirac_points_of_graphene_on_the_rim(units):
+    def hopping(z):
+        x, y = z.real / units[0], z.imag / units[1]
+        return 1 + 2 * np.cos(x / 2) * np.exp(0.75**0.5 * 1j * y)
+
+    alpha = sw.grid(re=(-5 * units[0], 5 * units[0], 21), im=(0, 2 * units[1], 11))
+    roots = sw.sort(pair(hopping), alpha).double_roots
+    places = [complex(root.alpha.real / units[0], root.alpha.imag / units[1]) for root in roots]
+    assert places == pytest.approx([-4 * np.pi / 3, 4 * np.pi / 3], abs=1e-8)
+
+
 def test_samples_show_a_saddle_and_a_touch_that_lies_on_one_of_them():
     z = square(21)
     height = np.abs(np.sin(z.real - 0.5) + 1j * z.imag)

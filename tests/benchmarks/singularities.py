@@ -3,13 +3,14 @@
 import argparse
 import time
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 import specre_widgets as sw
 
+from . import crowded
 from .singular_families import (
     bands,
     cones,
@@ -22,6 +23,7 @@ from .singular_families import (
 from .table import print_table
 from .truth import crossing, jumble, random_pencil
 
+_CROWDED_TARGET = 500
 _TRUTH_ERROR = 1e-11  # the discriminant's zeros are themselves computed
 
 
@@ -100,11 +102,34 @@ ROWS = [
 ]
 
 
+class Counted:
+    """A function that counts its calls."""
+
+    def __init__(self, function):
+        self.function, self.calls = function, 0
+
+    def __call__(self, alpha):
+        self.calls += 1
+        return self.function(alpha)
+
+
+def solves(results):
+    """The calls of the source that the double roots take, and then the cusps."""
+    counts = []
+    for name in ("double_roots", "cusps"):
+        before = sum(family.source.calls for family, _ in results)
+        for _, result in results:
+            getattr(result, name)
+        counts.append(sum(family.source.calls for family, _ in results) - before)
+    return counts
+
+
 def sort_all(make, alpha, seeds, given):
     """Each family with its result."""
+    families = [replace(family, source=Counted(family.source)) for family in map(make, seeds)]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", sw.NotAnalyticWarning)
-        return [(f, sw.sort(GIVEN[given](f, alpha), alpha)) for f in map(make, seeds)]
+        return [(f, sw.sort(GIVEN[given](f, alpha), alpha)) for f in families]
 
 
 def score(results):
@@ -174,24 +199,42 @@ def cost(source, alpha, **options):
     return [f"{seconds / sorting:.2f}" for seconds in lists]
 
 
+def print_crowded():
+    """The time of both lists, in passes of `linear_sum_assignment` over the same steps."""
+    rows = []
+    for title, (draw, _) in crowded.ROWS.items():
+        values, alpha = draw(np.random.default_rng(0))
+        unit = min(crowded.assignment_time(values) for _ in range(5))
+        result, row = sw.sort(values, alpha), [title]
+        for name in ("double_roots", "cusps"):
+            began = time.process_time()
+            row += [len(getattr(result, name)), round((time.process_time() - began) / unit)]
+        rows.append((*row, row[2] + row[4], _CROWDED_TARGET))
+    print_table(["samples", "double roots", "time", "cusps", "time", "both", "target"], rows)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=1000, help="the first seed")
     parser.add_argument("--only", default="", help="only the families with this in their name")
+    parser.add_argument("--crowded", action="store_true", help="only time the crowded samples")
     arguments = parser.parse_args()
+    if arguments.crowded:
+        print_crowded()
+        return
     first, rows, gaps = arguments.seed, [], []
     for name, make, alpha, count, ways in ROWS:
         for given in ways if arguments.only in name else ():
             results = sort_all(make, alpha, range(first, first + count), given)
-            tallies = zip(("D", "C"), score(results), strict=True)
-            rows += [(name, given, kind, *tally.row()) for kind, tally in tallies]
+            tallies = zip(("D", "C"), solves(results), score(results), strict=True)
+            rows += [(name, given, kind, *tally.row(), calls) for kind, calls, tally in tallies]
             if make is hermitian:
                 gaps.append((name, given, *avoided(results)))
     if not arguments.only:
         for samples, given in enumerate(("function", "samples")):
             tally = crossings(range(first, first + 8), samples)
-            rows.append(("crossings of 2 to 5 modes", given, "D", *tally.row()))
-    counts = ["true", "missed", "listed", "false", "worst distance", "largest `error`"]
+            rows.append(("crossings of 2 to 5 modes", given, "D", *tally.row(), ""))
+    counts = ["true", "missed", "listed", "false", "worst distance", "largest `error`", "solves"]
     print_table(["family, points", "given as", "", *counts], rows)
     print()
     print_table(["family, points", "given as", "avoided", "false", "worst error of `gap`"], gaps)
