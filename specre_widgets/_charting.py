@@ -19,7 +19,7 @@ from ._errors import InputError, SourceError, format_number
 from ._growth import growth_rate
 from ._limits import as_limits, check_limit
 from ._options import refuse_unknown
-from ._solve import Probe, solve, with_keywords
+from ._solve import Sampler, solve, with_keywords
 from ._sort import OPTIONS, sorting_for
 from ._sources import with_shapes
 
@@ -52,7 +52,8 @@ def chart(
         source, a name. With neither name, a DataArray's first axis is the parameter.
     **options
         Those of `sort`, but for ``method="published"``. A point in `start`, `cuts` or `joins` is a
-        pair ``(alpha, value)``, and ``labels["parameter"]`` names the second axis.
+        pair ``(alpha, value)``, and ``labels["parameter"]`` names the second axis. Without `modes`
+        all are followed; of more than 16, only the least damped have close calls settled by solves.
 
     Returns
     -------
@@ -77,7 +78,13 @@ def chart(
     >>> round(chart.boundaries()[0].turns[0].parameter, 6)
     3.797367
     """
-    refuse_unknown("chart", [name for name in options if name not in OPTIONS], OPTIONS)
+    unknown = [name for name in options if name not in OPTIONS]
+    if unknown and parameter is None and np.ndim(options[unknown[0]]) == 1:
+        raise InputError(
+            f"chart() has no option {unknown[0]!r}. If that is the second parameter, write "
+            f'sw.chart(source, alpha, {{"{unknown[0]}": values}}).'
+        )
+    refuse_unknown("chart", unknown, OPTIONS)
     if options.get("method") == "published":
         raise InputError(
             "The published method rests on the Cauchy-Riemann equations, which modes over two real "
@@ -99,7 +106,7 @@ def chart(
     check_limit(as_limits(options.get("limits")), "points", count, "The chart's points number")
     points, options = x.places + 1j * y.places[:, None], _in_places(options, x, y)
     if not callable(source):
-        sorting, row_probe = sorting_for(source, points, analytic=False, **options), None
+        sorting, row_sampler = sorting_for(source, points, analytic=False, **options), None
     else:
         _check_keyword(source, keyword)
         shaped = options.get("follow") == "shape" or options.get("method") == "eigenvector"
@@ -110,9 +117,9 @@ def chart(
             sorting = sorting_for(on_plane.as_source(), points, analytic=False, **options)
         except SourceError as error:
             raise on_plane.reworded(error) from error.__cause__
-        row_probe = _row_probe(on_plane, sorting.options.modes, options)
+        row_sampler = _row_sampler(on_plane, sorting.options.modes, options)
     x = replace(x, label=sorting.labelling.alpha or "α")
-    plane = Plane(sorting, x, y, keyword, row_probe)
+    plane = Plane(sorting, x, y, keyword, row_sampler)
     _warn_of_unfollowed(plane)
     return Chart(plane)
 
@@ -233,17 +240,17 @@ def _in_places(options: dict[str, Any], x: Axis, y: Axis) -> dict[str, Any]:
     return moved
 
 
-def _row_probe(
+def _row_sampler(
     on_plane: OnPlane, modes: int | None, options: Mapping[str, Any]
-) -> Callable[[float], Probe | None]:
+) -> Callable[[float], Sampler | None]:
     window: dict[str, Any] = {name: options.get(name) for name in ("target", "margin", "limits")}
 
     @cache
-    def probe(value: float) -> Probe | None:
+    def sampler(value: float) -> Sampler | None:
         source = with_keywords(on_plane.function, {on_plane.keyword: value})
-        return solve(source, on_plane.x.values[:1], modes=modes, **window).probe
+        return solve(source, on_plane.x.values[:1], modes=modes, **window).sampler
 
-    return probe
+    return sampler
 
 
 def _warn_of_unfollowed(plane: Plane) -> None:

@@ -27,7 +27,7 @@ def boundaries(plane: Plane, function: Condition | None = None) -> list[Curve]:
     """See `Chart.boundaries`."""
     sorting = plane.sorting
     event = EventFunction(function, sorting.options.growth)
-    if function is None and event.growth == "imag" and sorting.surface.spectrum.hermitian:
+    if function is None and not plane.may_grow:
         return []
     if function is not None:
         event.check(plane.x.values[:, None], sorting.values)

@@ -12,10 +12,11 @@ from .._growth import frequency
 from .._match.links import follow, invert
 from .._sorting import Sorting
 from .._transport.tree import Point
-from .._types import Complex, Index, Mask, Real
+from .._types import Index, Mask, Real
 from .plane import Plane
 
 _SAME = 1e-6  # of a step: thresholds this close are one, as those of a conjugate pair are
+_REACH = 3  # times its move over a step: as far as a mode may stray within one
 _NOISE = 1e-6  # of an eigenvalue: the most that a usable solver's noise moves it
 _SMOOTH = 10  # times its second difference: a value this large is no noise
 
@@ -72,16 +73,18 @@ def intercepts(
     """Those of the followed modes on one row or column, in order."""
     part: Any = np.s_[:, index] if vertical else index
     across = float((plane.x if vertical else plane.y).places[index])
-    event = _on_line(event, across if vertical else None)
-    line = plane.line(index, vertical)
+    line, event = plane.line(index, vertical), _on_line(event, across if vertical else None)
     width = line.surface.values.shape[-1]
     # The chart's numbers change where the line crosses a cut, and the line's own do not.
     numbers = follow(invert(plane.sorting.slots[part], width), line.slots[0])
-    followed = (numbers >= 0).any(axis=0)
+    followed = ((numbers >= 0) & _comes_near(line, event)).any(axis=0)
     if not followed.any():
         return []
     line = replace(line, slots=line.slots[..., followed], flags=line.flags[..., followed])
-    found = thresholds(line, event.function, solve=solve)
+    function = event.function
+    if function is None and plane.may_grow and not event(0, line.values).any():
+        function = event  # or these would be taken for levels, which never leave the axis
+    found = thresholds(line, function, solve=solve)
     if not found:
         return []
     judge = _Line(line, numbers[:, followed], event, found)
@@ -95,6 +98,15 @@ def intercepts(
     return [judge.intercept(group, index, across, vertical) for group in groups]
 
 
+def _comes_near(line: Sorting, event: EventFunction) -> Mask | bool:
+    """Where a mode could grow within a step. Most of a discretised operator's never do."""
+    if event.function is not None:
+        return True
+    moves = np.pad(np.abs(np.diff(line.values, axis=0)), ((1, 1), (0, 0)), constant_values=np.nan)
+    reach = _REACH * np.fmax(moves[1:], moves[:-1]) * np.abs(event.gradient(0, line.values, 0))
+    return np.asarray(~(event(0, line.values) + reach < 0))
+
+
 def _coincide(one: Threshold, other: Threshold) -> bool:
     apart = abs(one.alpha - other.alpha)
     return one.rising == other.rising and apart <= _SAME + min(one.error, other.error)
@@ -104,10 +116,14 @@ class _Line:
     """What the points of a line say about the thresholds between them."""
 
     def __init__(
-        self, line: Sorting, numbers: Index, event: EventFunction, found: list[Threshold]
+        self,
+        line: Sorting,
+        numbers: Index,
+        event: EventFunction,
+        found: list[Threshold],
     ) -> None:
+        self.line = line
         self.places: Real = line.alpha
-        self.values: Complex = line.values
         self.numbers, self.growth, self.found = numbers, event.growth, found
         self.unstable = (_is_positive(line, event) & (numbers >= 0)).sum(axis=1)
         """How many modes are, at each point."""
@@ -146,12 +162,15 @@ class _Line:
         )
 
     def _partners(self, one: Threshold, step: int) -> list[int]:
-        """The mode, and those that meet it at its threshold: their mean is smooth, and omega."""
-        (low, high), (before, after) = self.places[step : step + 2], self.values[step : step + 2]
-        offsets = before + (one.alpha.real - low) / (high - low) * (after - before) - one.omega
-        own = offsets[one.mode]
-        slack = _SAME**0.5 * abs(after[one.mode] - before[one.mode])
-        return [one.mode, *np.flatnonzero(np.abs(offsets + own) <= abs(own) / 2 + slack)]
+        """The mode, and those that meet it at its threshold."""
+        ends = self.line.values[step : step + 2]
+        motion, ways = abs(np.diff(ends[:, one.mode])[0]), np.abs(ends - one.omega).max(axis=0)
+        if (ways <= _REACH * ways[one.mode]).sum() < 2:
+            return [one.mode]
+        values, errors = self.line.atlas.evaluate(np.array([one.alpha]))
+        # Beside a branch point, modes part as the root of the way from it.
+        reach = motion * (_SAME + one.error) ** 0.5 + errors[0, one.mode]
+        return [one.mode, *np.flatnonzero(np.abs(values[0] - one.omega) <= 2 * reach)]
 
     def _is_hidden(self, group: list[Threshold], step: int) -> bool:
         """Count the unstable modes on its stable side, from both ends of the step.

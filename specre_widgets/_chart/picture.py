@@ -114,7 +114,7 @@ def _leading(plane: Plane) -> Sorting:
     sorting = plane.sorting
     rates = growth_rate(sorting.values, sorting.options.growth)
     leads = (rates >= plane.growth[..., None] - plane.rounding).any(axis=(0, 1))
-    if leads.all() or not leads.any():
+    if leads.all() or not leads.any() or sorting.options.period is not None:
         return sorting
     return replace(sorting, slots=sorting.slots[..., leads], flags=sorting.flags[..., leads])
 

@@ -12,11 +12,14 @@ from .._growth import growth_rate
 from .._match.links import follow, invert
 from .._match.matching import Links, Matching
 from .._options import Options
-from .._solve import EPS, Probe, Spectrum
+from .._period import turns
+from .._solve import EPS, Sampler, Spectrum
+from .._solve.memory import Solved
 from .._sorting import Sorting, read_only
 from .._surface import Surface
 from .._transport.tree import Point
 from .._types import Array, Complex, Index, Real
+from .._unrolled import Unrolled
 from .axis import Axis
 
 
@@ -28,7 +31,7 @@ class Plane:
     y: Axis
     """The parameter, along a column."""
     keyword: str
-    row_probe: Callable[[float], Probe | None] | None = None
+    row_sampler: Callable[[float], Sampler | None] | None = None
     """The user's own function of alpha, at a value of the parameter; None if there is none."""
 
     @cached_property
@@ -41,6 +44,15 @@ class Plane:
         """The growth rate that rounding may give to a neutral mode, even where two meet."""
         scales = self.sorting.surface.scales
         return scales.resolution / (scales.size if self.sorting.options.growth == "abs" else 1)
+
+    @cached_property
+    def may_grow(self) -> bool:
+        """Whether there is a sign that the modes are more than real levels, such as bands."""
+        spectrum = self.sorting.surface.spectrum
+        if spectrum.hermitian and self.sorting.options.growth == "imag":
+            return False
+        is_solved = spectrum.probe is not None or spectrum.stack is not None
+        return is_solved or bool(np.nan_to_num(self.growth).any())
 
     def double_roots(self) -> list[TrackPoint]:
         return [
@@ -55,10 +67,10 @@ class Plane:
     def renumbered(self, modes: set[int], here: Point, there: Point) -> set[int]:
         """The numbers that these modes have at a point nearby: others, across a cut.
 
-        Round an exceptional point it depends on the way, and both are given.
+        Where that depends on the way, as beside a double root, they keep the chart's numbers.
         """
         slots, matching = self.sorting.slots, self.sorting.surface.matching
-        found = set()
+        found = []
         for axes in ((0, 1), (1, 0)):
             at, held = list(here), slots[here][sorted(modes)]
             for axis in axes:
@@ -69,8 +81,8 @@ class Plane:
                 while at[axis] > there[axis]:
                     at[axis] -= 1
                     held = follow(invert(links.to[*at]), held)
-            found |= set(np.flatnonzero(np.isin(slots[there], held[held >= 0])).tolist())
-        return found
+            found.append(set(np.flatnonzero(np.isin(slots[there], held[held >= 0])).tolist()))
+        return (found[0] & found[1]) or modes
 
     def snapped(self, z: complex) -> complex:
         return complex(self.sorting.alpha[self.nearest(z)])
@@ -97,15 +109,17 @@ class Plane:
         return TrackPoint(parameter, alpha, complex(omega), float(error + rounding))
 
     def line(self, index: int, vertical: bool) -> Sorting:
-        """A row or a column by its places, with all the eigenvalues, each running on unbroken."""
-        along, across = (self.y, self.x) if vertical else (self.x, self.y)
-        probe = self.sorting.surface.spectrum.probe
-        held = {"column" if vertical else "row": float(across.places[index])}
-        options = Options(growth=self.sorting.options.growth)
-        surface = self._surface(
-            index, vertical, along.places, probe and probe.varied(held), options
-        )
-        return Sorting.of(surface, options)
+        """A row or a column over its places, with each eigenvalue running on unbroken."""
+        whole, options = self.sorting.surface, Options(growth=self.sorting.options.growth)
+        origin = 0j + self.x.places[index] if vertical else 1j * self.y.places[index]
+        sampler = self.sampler_along(origin, vertical)
+        places = (self.y if vertical else self.x).places
+        return Sorting.of(_part(whole, index, vertical, places, sampler, options), options)
+
+    def sampler_along(self, origin: complex, vertical: bool) -> Sampler | None:
+        whole = self.sorting.surface.spectrum.sampler
+        way = 1j if vertical else 1
+        return whole and _SamplerAlong(whole.probe, True, whole=whole, origin=origin, way=way)
 
     def row(self, index: int) -> Sorting:
         """A row as a sort of the user's own function and alpha, with the chart's modes."""
@@ -118,9 +132,14 @@ class Plane:
         options = replace(
             whole.options, start=self.x.values[column], sweep="horizontal", cuts=None, joins=joins
         )
-        probe = self.row_probe and self.row_probe(float(self.y.values[index]))
-        surface = self._surface(index, False, self.x.values, probe, options)
-        slots = whole.slots[index]
+        sampler = self.row_sampler and self.row_sampler(float(self.y.values[index]))
+        surface = _part(whole.surface.given, index, False, self.x.values, sampler, options)
+        slots = whole.order[index]
+        if options.period is not None:
+            given = follow(surface.values[0], slots, np.nan)
+            shifts = turns(whole.values[index] - given, options.period)
+            surface = Unrolled(surface, options, slots[None], shifts[None])
+            slots = surface.slots[0]
         links = surface.routes_for(options).matching.right
         doubt = follow(links.doubt[0], slots[:-1], False) & (whole.method == "robust")
         crosses_cut = (follow(links.to[0], slots[:-1]) != slots[1:]) & (slots[:-1] >= 0)
@@ -130,34 +149,50 @@ class Plane:
         row = row.knowing(vectors=None if whole.vectors is None else whole.vectors[index])
         return row.knowing(labelling=replace(whole.labelling, pins={})).labelled(names)
 
-    def _surface(
-        self, index: int, vertical: bool, alpha: Real, probe: Probe | None, options: Options
-    ) -> Surface:
-        """A line with the links that the chart has found for it."""
-        whole = self.sorting.surface
-        part: Any = np.s_[:, index] if vertical else index
 
-        def sliced(table: Any) -> Any:
-            return None if table is None else table[part]
+def _part(
+    whole: Surface,
+    index: int,
+    vertical: bool,
+    alpha: Array,
+    sampler: Sampler | None,
+    options: Options,
+) -> Surface:
+    """A line with the links that the chart has found for it."""
+    part: Any = np.s_[:, index] if vertical else index
 
-        points = sliced(np.arange(whole.alpha.size).reshape(whole.alpha.shape))
-        tables = ("values", "vectors", "stack", "errors")
-        spectrum = replace(
-            whole.spectrum,
-            alpha=alpha,
-            probe=probe,
-            shapes=whole.spectrum.shapes and _ShapesAt(whole.spectrum, points),
-            analytic=True,
-            **{name: sliced(getattr(whole.spectrum, name)) for name in tables},
-        )
-        links = whole.matching.up if vertical else whole.matching.right
-        along = replace(
-            links, **{k: t[part][None] for k, t in vars(links).items() if t is not None}
-        )
-        none = np.empty((0, *spectrum.values.shape), np.intp)
-        surface = Surface(spectrum, options)
-        surface.matching = Matching(along, Links(none, none.astype(np.uint8)))
-        return surface
+    def sliced(table: Any) -> Any:
+        return None if table is None else table[part]
+
+    points = sliced(np.arange(whole.alpha.size).reshape(whole.alpha.shape))
+    tables = ("values", "vectors", "stack", "errors")
+    spectrum = replace(
+        whole.spectrum,
+        alpha=alpha,
+        probe=sampler and sampler.probe,
+        sampler=sampler,
+        shapes=whole.spectrum.shapes and _ShapesAt(whole.spectrum, points),
+        analytic=True,
+        **{name: sliced(getattr(whole.spectrum, name)) for name in tables},
+    )
+    links = whole.matching.up if vertical else whole.matching.right
+    along = replace(links, **{k: t[part][None] for k, t in vars(links).items() if t is not None})
+    none = np.empty((0, *spectrum.values.shape), np.intp)
+    surface = Surface(spectrum, options)
+    surface.matching = Matching(along, Links(none, none.astype(np.uint8)))
+    return surface
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _SamplerAlong(Sampler):
+    """The sampler of a plane, asked by the place along a line."""
+
+    whole: Sampler
+    origin: complex
+    way: complex
+
+    def _rows(self, points: list[complex], vectors: bool) -> list[Solved]:
+        return self.whole._rows([self.origin + self.way * t.real for t in points], vectors)
 
 
 @dataclass(frozen=True, eq=False)

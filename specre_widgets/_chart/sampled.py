@@ -20,6 +20,7 @@ _ON_POINT = (
     1e-2,
 )  # of a step: within its error, held to this range, an intercept is on a point
 _TOO_CLOSE = 0.05  # of a step: a chord this short has too little direction to interpolate by
+_VAGUE = 100  # times the error of the better intercepts of its curve
 _BEYOND = 3  # hidden intercepts past a corner, so that it is interpolated and not extrapolated
 _ON_SHORE = 1e-2  # of a step, beside the errors
 
@@ -110,7 +111,11 @@ def _chains(successors: list[int]) -> Iterator[tuple[list[int], bool]]:
 
 
 def _thinned(chain: list[Intercept], closed: bool) -> list[Intercept]:
-    """Of the intercepts of a row and a column beside their common point, the better known."""
+    """Without those that would only spoil the line: the vague ones, and all but the better known
+    of a row's and a column's beside their common point."""
+    good = float(np.quantile([one.error for one in chain], 0.25))
+    ends = () if closed else (chain[0], chain[-1])
+    chain = [one for one in chain if one.error <= max(_TOO_CLOSE, _VAGUE * good) or one in ends]
 
     def crowd(one: Intercept, other: Intercept) -> bool:
         return one.vertical != other.vertical and abs(one.z - other.z) < _TOO_CLOSE

@@ -33,12 +33,9 @@ class OnPlane:
     x: Axis
     y: Axis
 
-    def __call__(self, z: complex, row: float | None = None, column: float | None = None) -> Any:
-        """Given the place of a ``row`` or a ``column``, ``z`` is the place along that line."""
-        if row is not None:
-            z = complex(z.real, row)
-        elif column is not None:
-            z = complex(column, z.real)
+    def __call__(self, z: complex, row: float | None = None) -> Any:
+        """Given the place of a ``row``, z is that along it: a track wants a keyword to change."""
+        z = z if row is None else complex(z.real, row)
         alpha, parameter = self.x.value(z.real), self.y.value(z.imag)
         try:
             return self.function(alpha, **{self.keyword: parameter})

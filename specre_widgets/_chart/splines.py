@@ -21,6 +21,7 @@ _REACH = 3  # points to each side: enough for a spline of the fifth degree
 _RADIUS = 1.5  # steps: a larger island crosses enough lines to be drawn from them
 _RAYS = np.exp(2j * np.pi * np.arange(32) / 32)
 _SAFETY = 3  # on the difference of two splines, for the terms beyond them
+_USEFUL = 0.25  # of a step: with a larger error, a spline is not to be believed
 _MESH = 9  # points along each side of the cells about a point, where splines are compared
 _EQUAL = 1e-6  # of a mode's change over a step: mirror images differ by less
 _NUDGE = 1e-3  # of a step, for the derivatives: a spline of a low degree has none of its own
@@ -88,7 +89,11 @@ def sharpened(plane: Plane, event: EventFunction, piece: Piece) -> Piece:
             ).argmin()
             splines = (Spline(plane, event, point, m) for m in {piece.mode, int(mode)})
             for new in (spline.reversal(old.z, axis) for spline in splines if spline.exists):
-                if new and new.error < notes[name][k].error and abs(new.z - old.z) <= old.error:
+                if (
+                    new
+                    and new.error < min(notes[name][k].error, _USEFUL)
+                    and abs(new.z - old.z) <= old.error
+                ):
                     notes[name][k] = new
             new, at = notes[name][k], int(np.abs([p.z - old.z for p in piece.points]).argmin())
             if points[at].z == old.z and points[at].error > new.error and 0 < at < len(points) - 1:

@@ -87,23 +87,35 @@ class _Search:
         self.plane, self.event, self.found, self.sampler = plane, event, found, spectrum.sampler
         self.paths: list[Traced] = []
         self.refused: list[Intercept] = []
+        self._solved: set[tuple[int, bool]] = set()
         self._visible = np.array([one.z for one in found if not one.hidden], complex)
 
     def follow_intercepts(self) -> None:
-        """Solve along a line only if the curves so far do not plainly explain its intercepts."""
-        plane, solved = self.plane, set()
+        """Solve along a line if the curves so far do not plainly explain its intercepts.
+
+        The edges are always solved along, since a band that the points hide mostly reaches one.
+        """
+        plane = self.plane
 
         def awkward(one: Intercept) -> tuple[bool, bool, bool, float]:
             return one.hidden, plane.is_on_edge(one.z, _NEAR), one.vertical, one.error
 
         for one in sorted(self.found, key=awkward):
-            index = (plane.x if one.vertical else plane.y).nearest(one.across)
-            if (index, one.vertical) not in solved and self._is_due(one, self.found):
-                solved.add((index, one.vertical))
-                exact = intercepts(plane, self.event, index, one.vertical, solve=True)
-                for each in exact:
-                    if self._is_due(each, exact):
-                        self.follow(each)
+            if self._is_due(one, self.found):
+                self._solve_along(
+                    (plane.x if one.vertical else plane.y).nearest(one.across), one.vertical
+                )
+        for axis, vertical in ((plane.y, False), (plane.x, True)):
+            for index in (0, axis.last):
+                self._solve_along(index, vertical)
+
+    def _solve_along(self, index: int, vertical: bool) -> None:
+        if (index, vertical) not in self._solved:
+            self._solved.add((index, vertical))
+            exact = intercepts(self.plane, self.event, index, vertical, solve=True)
+            for one in exact:
+                if self._is_due(one, exact):
+                    self.follow(one)
 
     def _is_due(self, one: Intercept, others: list[Intercept]) -> bool:
         """A hidden curve matters only beside a boundary, where it may cut off a corner."""
@@ -148,11 +160,12 @@ class _Search:
         places = np.unique(
             np.clip(summit.z.real + self.plane.cell(summit.z).real * _ACROSS, 0, self.plane.x.last)
         )
-        sampler = self.sampler.varied({"row": row})
+        sampler = self.plane.sampler_along(1j * row, vertical=False)
+        assert sampler is not None
         values = sampler.at(places).values
         if np.isnan(values).all():
             return []
-        spectrum = Spectrum(places, values, None, sampler.probe, whole.complete, whole.target)
+        spectrum = Spectrum(places, values, probe=whole.probe, target=whole.target, sampler=sampler)
         rank = [summit.spline.omega(summit.z)]
         options = Options(start=summit.z.real, rank=rank, growth=self.event.growth)
         return [

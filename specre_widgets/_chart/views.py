@@ -81,10 +81,16 @@ class Views:
     def on_boundary(self, handle: int) -> Chosen:
         """The nearest of a boundary's own points, with its mode's shape if there is one."""
         plane, (curve, near) = self.plane, self._handles[handle]
-        places, mode = plane.in_places(curve.alpha, curve.parameter), curve.mode or 0
+        places = plane.in_places(curve.alpha, curve.parameter)
         k = int(np.abs(places - near).argmin())
         z, omega, spectrum = complex(places[k]), curve.omega[k], plane.sorting.surface.spectrum
         chosen, point, shape = self.at(z), plane.nearest(z), None
+        # Beyond a cut, the mode has another number than most of its boundary.
+        distance = np.nan_to_num(np.abs(chosen.modes - omega), nan=np.inf)
+        is_own = distance[curve.mode] <= 2 * distance.min() + plane.sorting.surface.scales.meeting(
+            omega
+        )
+        mode = (curve.mode or 0) if is_own else int(distance.argmin())
         if spectrum.vector_size and spectrum.sampler:
             found = spectrum.sampler.at([z], vectors=True)
             if found.vectors is not None:
@@ -93,10 +99,7 @@ class Views:
             flat = np.ravel_multi_index(point, spectrum.alpha.shape)
             shape = spectrum.vectors_at(np.array([flat]))[0, :, slot]
         shape = turned(shape, None) if shape is not None and np.isfinite(shape).all() else None
-        modes = chosen.modes.copy()
-        if chosen.z == z:  # the nearest point of the grid may have given it another's number
-            modes[np.nanargmin(np.abs(modes - omega))] = modes[mode]
-        modes[mode] = omega
+        modes = np.where(np.arange(len(distance)) == mode, omega, chosen.modes)
         return Chosen(z, chosen.spectrum, modes, mode, shape)
 
     def chart(self, row: float) -> Scene:
@@ -119,7 +122,7 @@ class Views:
             self._handles_in_units,
             pick=[f"boundaries/{k}" for k in range(len(self._handles))],
             **{"marker": "circle", "size": 1, "fill": style.CLEAR, "color": style.CLEAR},
-            **{"width": 0, "opacity": 0, "kind": ""},
+            **{"width": 0, "opacity": 1, "kind": ""},
         )
         point = Key("point (drag it)", style.DARK, "circle_dot", style.LIGHT)
         return replace(scene, legend=[point, *scene.legend])

@@ -9,6 +9,8 @@ from scipy.spatial import KDTree
 
 import specre_widgets as sw
 
+AT_EDGE = "It reached the edge of the chart."
+
 
 def brusselator(k, b):
     return np.array([[b - 1 - k * k, 9], [-b, -9 - 10 * k * k]])
