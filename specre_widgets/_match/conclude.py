@@ -36,12 +36,8 @@ def conclude(chain: Chain, passing: bool) -> Chain:
     # As far as the source can tell, these modes meet.
     met = (reason == Reason.UNRESOLVED) & chain.spent[edge, slot] & chain.divisible
     chain.reason[edge[met], slot[met]] = Reason.CROSSING
-    # Bisection has closed in on a point at which three or more meet, which no test of a pair shows.
-    at = np.flatnonzero((reason >= Reason.MIXED) & (chain.share[edge] < _POINT))
-    pair = np.stack([slot[at], chain.rival[edge[at], slot[at]]], axis=1)
-    apart = np.abs(np.diff(chain.track(edge[at], pair, 0, 1)[1])).max(axis=(0, 2), initial=0)
-    at = at[(apart < scatter_of(chain.sizes.spread[edge[at]], _ORDER)) & (pair[:, 0] != pair[:, 1])]
-    chain.reason[edge[at], slot[at]] = reason[at] = Reason.BRANCH_POINT
+    branching = (reason >= Reason.MIXED) & _on_branch_point(chain, edge, slot)
+    chain.reason[edge[branching], slot[branching]] = reason[branching] = Reason.BRANCH_POINT
     if chain.scales.target is not None:  # the solver's window is known to lose modes
         gone = (reason == Reason.KINK) & _may_leave(chain, edge, slot, chain.scales.target)
         chain.ahead[edge[gone], slot[gone]] = -1
@@ -55,6 +51,18 @@ def conclude(chain: Chain, passing: bool) -> Chain:
     if not passing:
         _uncross(chain, np.unique(edge[reason == Reason.UNKNOWN]))
     return chain
+
+
+def _on_branch_point(chain: Chain, edge: Index, slot: Index) -> Mask:
+    """Whether bisection has closed in on a meeting from which modes part as a root of the step.
+
+    No test of a pair shows a point at which three or more sheets meet.
+    """
+    pair = np.stack([slot, chain.rival[edge, slot]], axis=1)
+    apart = np.abs(np.diff(chain.track(edge, pair, 0, 1)[1])[..., 0]).max(axis=0)
+    share, spread = chain.share[edge], chain.sizes.spread[edge]
+    root = (apart > MARGIN * share * spread) & (apart < scatter_of(spread, _ORDER))
+    return np.asarray(root & (share < _POINT))
 
 
 def _uncross(chain: Chain, edges: Index) -> None:
@@ -76,6 +84,7 @@ def _unfounded_crossings(motion: Motion) -> Index:
     """Edge and slots ``(items, 3)`` of the pairs in doubt that cross with no sign of it beside.
 
     Levels that cross draw together before and apart after; through a pole, the other way round.
+    Or one of them goes straight on.
     """
     chain = motion.chain
     row, pair, _ = motion.close_pairs(chain.reason[motion.edges, :-1] == Reason.UNKNOWN)
@@ -85,7 +94,8 @@ def _unfounded_crossings(motion: Motion) -> Index:
     against = np.array([(before * first.conj()).real > 0, (after * last.conj()).real < 0])
     pole = against.all(axis=0) & ((moves[::2] * moves[1].conj()).real < 0).all(axis=0).any(axis=1)
     crossed = (first * last.conj()).real < -IN_LINE * np.abs(first * last)
-    at = np.flatnonzero(crossed & against.any(axis=0) & ~pole)
+    straight = motion.one_goes_straight(row, pair)
+    at = np.flatnonzero(crossed & against.any(axis=0) & ~pole & ~straight)
     # Beside the step either may be mixed up with a third, so ask the levels of their rank too.
     along = (motion.values[:, row[at]] * first[at, None].conj()).real
     two = np.take_along_axis(along[1:3], pair[None, at], axis=2)

@@ -114,12 +114,13 @@ class Matcher:
 
     def _judge(self, edges: Index) -> None:
         chain = self._chain
+        chain.memo = None  # nodes, noise or shapes may be new
         edges = verify(chain, edges)
         if self._may_be_new:
             verify(chain, chain.around(end_replaced(chain, edges), CONTEXT))
         march(chain, edges)
         polish(chain, edges)
-        chain.memo = None
+        chain.memo = None  # and it takes some megabytes
 
     def _ask_shapes(self) -> bool:
         """Work out the shapes where a wanted link is in doubt. Each point costs a second solve."""

@@ -141,6 +141,12 @@ class Motion:
                 parts.append(held)
         return hashed(parts)
 
+    def one_goes_straight(self, row: Index, pair: Index) -> Mask:
+        """Whether one of each pair bends far less, at both ends, than an exchange would make it."""
+        bend = np.abs(np.diff(self.moves[:, row[:, None], pair], axis=0)).max(axis=0)
+        apart = np.abs(np.diff(self.values[1:3, row[:, None], pair])[..., 0]).min(axis=0)
+        return np.asarray(MARGIN**2 * np.fmin(*bend.T) < apart)
+
     def close_pairs(self, among: Mask) -> tuple[Index, Index, Real]:
         """Row (in ``edges``), slots and distance of each pair that could have changed places."""
         n, reach = self.chain.n, np.where(among, self.reach, np.nan).ravel()

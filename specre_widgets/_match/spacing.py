@@ -10,6 +10,8 @@ from .rule import MARGIN
 from .series import extrapolate
 
 _ULP = float(np.finfo(float).eps)
+_GAIN = 16  # the most by which a fourth difference magnifies an error
+_FEW = 0.03  # of the points may waver because the legs of a path differ slightly in their steps
 _NODES = 6  # from which a point is predicted, to see which coordinate suits the data
 
 
@@ -24,7 +26,7 @@ class Logarithm(NamedTuple):
         return np.log((alpha / self.direction).real + self.shift).astype(complex)
 
     def alpha(self, place: Complex) -> Complex:
-        return np.asarray(self.direction * (np.exp(place.real) - self.shift), complex)
+        return np.asarray(self.direction * (np.exp(place.real) - self.shift).clip(min=0), complex)
 
 
 def logarithm_for(alpha: Complex, values: Complex) -> Logarithm | None:
@@ -74,24 +76,21 @@ def rounding_of(alpha: Array) -> Real:
     by a last digit that is much finer than they are.
     """
     error = _ULP * np.nan_to_num(np.abs(alpha)) / 2
-    steps = np.abs(np.diff(alpha))
-    change = np.diff(steps[steps > 0])
-    waver = np.abs(np.diff(change, n=2))
-    if not (waver > MARGIN**2 * error.max()).any():
+    least, steps = MARGIN**2 * error.max(), np.abs(np.diff(alpha))
+    at = np.flatnonzero(steps > 0)
+    bend, waver = (np.abs(np.diff(steps[at], n=order)) for order in (1, 3))
+    if not (waver > least).any():
         return np.asarray(error)
     floor, share = last_digit(alpha[~np.isnan(alpha)])
     if not floor + share:  # in other units the decimals are lost, but not their common measure
-        jumps = np.abs(np.append(change, waver))
-        multiples = jumps[jumps > MARGIN**2 * error.max()]
-        quantum = multiples.min()
-        floor = (
-            quantum / 2 * np.allclose(multiples / quantum, (multiples / quantum).round(), 0, 0.01)
-        )
-    digit = np.nan_to_num(floor + share * np.abs(alpha))
-    at = np.flatnonzero(steps > 0)[2:-1]
-    # A fourth difference magnifies an error 16 times at most.
-    shows = (waver > MARGIN**2 * error[at]) & (waver <= 17 * digit[at])
-    shows &= 2 * MARGIN * digit[at] < steps[at]
-    return np.asarray(
-        np.maximum(error, digit) if shows.sum() > 2 * len(at) / MARGIN**2 + 2 else error
-    )
+        floor = _common_measure(np.append(bend[bend > least], waver[waver > least])) / 2
+    digit, at = np.nan_to_num(floor + share * np.abs(alpha)), at[2:-1]
+    shows = (waver > least) & (waver <= _GAIN * digit[at] + least)
+    shows &= _GAIN * digit[at] < steps[at]
+    return np.asarray(np.maximum(error, digit) if shows.sum() > 2 + _FEW * len(at) else error)
+
+
+def _common_measure(lengths: Real) -> float:
+    """The least of these, if the others are whole multiples of it; else 0."""
+    multiples = lengths / lengths.min()
+    return float(lengths.min()) * np.allclose(multiples, multiples.round(), rtol=0, atol=0.01)

@@ -123,8 +123,7 @@ def _judge_pairs(motion: Motion, row: Index, pair: Index) -> list[_Swap]:
     level = (first * last.conj()).real > IN_LINE * np.abs(first * last)
     # One that goes straight on, with the other well to one side, is no rival however rough that is.
     at = np.flatnonzero(level & ~wrong & (verdicts.reason == Reason.UNKNOWN))
-    bend = np.abs(np.diff(motion.moves[:, row[at, None], pair[at]], axis=0)).max(axis=0)
-    aside = at[MARGIN**2 * np.fmin(*bend.T) < np.minimum(np.abs(first), np.abs(last))[at]]
+    aside = at[motion.one_goes_straight(row[at], pair[at])]
     verdicts.reason[aside], verdicts.odds[aside] = Reason.NEAR_MISS, 0
     verdicts.reason[wrong & (verdicts.reason != Reason.MIXED)] = Reason.UNKNOWN
     verdicts.hidden[verdicts.reason != Reason.UNRESOLVED] = 0
