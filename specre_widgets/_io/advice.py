@@ -193,5 +193,7 @@ def _first_rows(source: Source, request: Request) -> list[str]:
 
 def clipped(text: str, length: int) -> str:
     number = parse_either(text) if len(text) > length else None
-    text = clean(text) if number is None else format_number(number)
+    if number is not None:
+        return format_number(number)
+    text = clean(text)
     return text if len(text) <= length else f"{text[: length - 1]}…"

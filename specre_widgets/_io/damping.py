@@ -129,7 +129,7 @@ def question(frequency_name: str, damping_name: str, damping: Real) -> Answer:
     # Most modes are stable, and only g is negative for those.
     measure = hinted[0] if hinted else "g" if np.mean(damping < 0) > 0.5 else "ratio"
     measure = "percent" if measure == "ratio" and is_large else measure
-    return answer("If it is so", frequency=unit, damping=measure)
+    return answer(f"If it is {unit} and {measure}", frequency=unit, damping=measure)
 
 
 def _listed() -> str:

@@ -27,7 +27,7 @@ class Choice:
         self.source, self.is_saved = Source(path), is_saved_result(path)
         self._anchor = 0
         self.take(options)
-        self.question, self.offers = self.outcome.cause, self._offers()
+        self.question, self._first_offers = self.outcome.cause, self._offers()
         if self.outcome.likeliest:
             self.take(self.outcome.likeliest)
 
@@ -50,7 +50,11 @@ class Choice:
             changes = {"alpha": None, "values": None, "pairs": None} | changes
         self.take(self.options | changes)
         self.question = ""
-        self.offers = self._offers() or self.offers
+
+    @property
+    def offers(self) -> dict[str, Options]:
+        """The answers to the present question, or else to the one that the file began with."""
+        return self._offers() or self._first_offers
 
     @property
     def request(self) -> Request:

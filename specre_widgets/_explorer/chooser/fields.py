@@ -20,7 +20,7 @@ _KINDS = {
     "as their names say": (False, None),
     "one mode each": (False, False),
     "Re and Im in turn": (False, True),
-    "frequencies and dampings, as named": (True, None),
+    "frequency and damping, by name": (True, None),
     "frequency and damping in turn": (True, True),
     "all frequencies, then all dampings": (True, False),
 }
@@ -46,8 +46,8 @@ class Fields:
         def menu(label: str, options: Any) -> Any:
             return watched(widgets.Dropdown(description=label, options=options), self._kind)
 
-        self.lines = entry("Lines", "5-25", "The first and the last line of the numbers", _lines)
-        self.header = entry("Names in", "line, or none", "The line of the names", _header)
+        self.lines = entry("Lines", "all", "The first and the last line of the numbers", _lines)
+        self.header = entry("Names in", "which line?", 'The line of the names, or "none"', _header)
         self.records = entry(
             "Each row takes",
             "1 line",
@@ -60,14 +60,14 @@ class Fields:
         )
         self.alpha = entry(
             "α",
-            "0",
+            "click α",
             "Its column; two for Re and Im; three for a wave vector; or points, as "
             "first:last:count",
             self._alpha,
         )
         self.values = entry(
             "Values",
-            "1-8",
+            "click ω",
             "Their columns: 1,3 or 1-8, or 5-41:2 for every second",
             lambda text: {"values": _keys(text)},
         )
@@ -78,7 +78,7 @@ class Fields:
             "Swap", guarded(lambda: chosen().swap_pairs()), "The second of each pair comes first"
         )
         self.count = button(
-            "None",
+            "Not in the file",
             guarded(lambda: chosen().change(**self._alpha(self._row_numbers()))),
             "The file holds no α: number the rows, and then type its first and last value",
         )

@@ -115,16 +115,17 @@ class Form(widgets.VBox):  # type: ignore[misc]
             self.notice.value = text(fault, "error")
             return
         reading, request, name = choice.outcome.reading, choice.request, choice.source.name
-        words = [choice.outcome.cause or choice.question, *choice.remarks]
+        words = [choice.outcome.cause, *choice.remarks]
         if choice.question and not choice.outcome.cause:
-            words.insert(1, "The likeliest reading is marked: check it.")
+            cause = choice.question.partition(". ")[0].rstrip(".")
+            words[0] = f"{cause}. The likeliest reading is marked: check it."
         said = " ".join(words).strip().replace(name, Path(name).name)
         self.notice.value = text(fault, "error") or text(said, "question")
         if (key := (request.layout, request.header)) != self._layout_key:
-            self._layout_key, self.sheet.content = key, sheet(choice)
+            self._layout_key, self.sheet.content = key, sheet(choice) | {"file": name}
         alpha, values = choice.columns
         marks = {"alpha": alpha, "values": values, "header": request.header or 0}
-        self.sheet.marks = marks | {"lines": choice.lines}
+        self.sheet.marks = marks | {"lines": choice.lines, "file": name}
         self.fields.show(choice, has_lines=not (choice.is_saved or choice.source.arrays(request)))
         for part in (self.sheet, self.fields.frame, self.fields.columns):
             set_visible(part, not choice.is_saved)

@@ -8,6 +8,7 @@ from typing import Any
 
 from ..._errors import InputError, format_number
 from ..._io.advice import as_request, clipped
+from ..._io.numbers import is_number
 from ..._io.tables.frame import Pattern
 from ..._io.tables.header import Row
 from .choice import Choice
@@ -16,7 +17,7 @@ _CELLS = 12_000  # that a browser lays out without a wait
 _COLUMNS = 600
 _ROWS = 300
 _SCANNED = 200_000  # rows, in a few seconds
-_CELL, _LINE = 14, 160  # characters
+_NUMBER, _CELL, _LINE = 9, 16, 160  # characters
 
 
 def sheet(choice: Choice) -> dict[str, Any]:
@@ -43,11 +44,15 @@ def sheet(choice: Choice) -> dict[str, Any]:
     def drawn(row: Row) -> list[Any]:
         is_names = row.line == request.header or len(row.cells) == width
         if is_names or pattern.fits(row) or not (row.comment or row.text):
-            return [row.line, [clipped(cell, _CELL) for cell in row.cells[:shown]]]
+            return [row.line, [_short(cell) for cell in row.cells[:shown]]]
         return [row.line, clipped(row.text or " ".join(row.cells), _LINE)]
 
     unit = "" if source.is_rearranged(request) else source.unit
     return {"keys": list(range(shown)), "rows": [row and drawn(row) for row in rows], "unit": unit}
+
+
+def _short(cell: str) -> str:
+    return clipped(cell, _NUMBER if is_number(cell) else _CELL)
 
 
 def _excerpt(rows: Iterable[Row], ends: Iterable[int]) -> Iterator[Row | None]:

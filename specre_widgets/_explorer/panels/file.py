@@ -11,6 +11,7 @@ from ..._show.marks import unasked
 from ..chooser import Form
 from ..problem import READING, Problem
 from ..state import State
+from ..study import Study
 from .base import Panel, View
 
 _KEPT = "growth", "period"
@@ -23,6 +24,11 @@ class FilePanel(Panel):
     tip = "Pick or upload a file, and choose its columns"
     width = "wide"
     follows_drag = False
+
+    @classmethod
+    def offered(cls, study: Study) -> bool:
+        problem = study.problem
+        return isinstance(problem.source, str | PathLike) or bool(problem.title)
 
     def make_controls(self) -> list[Any]:
         self._shown: Problem | None = None

@@ -127,7 +127,7 @@ def read_frame(
         body, name, request, separator=separator, is_finished=is_finished, unit=unit, head=head
     )
     table.blank[:, [k for k in others if k < table.blank.shape[1]]] = True
-    remark = f"{unit}s {table.lines[0]} to {table.lines[-1]}"
+    remark = f"from {unit} {table.lines[0]}" + f" to {table.lines[-1]}" * (not request.records)
     return replace(table, record=record, remark=remark, is_framed=True)
 
 

@@ -76,9 +76,22 @@ function render({ model, el }) {
     }
   }
 
+  // A new file opens at its first numbers, and then stays where the user leaves it.
+  let scrolled;
+  function scroll() {
+    const { file } = model.get("content");
+    const first = table.querySelector("tbody tr:not(.specre-outside)");
+    if (file === scrolled || file !== model.get("marks").file || !first?.offsetHeight) return;
+    scrolled = file;
+    el.scrollTo(0, first.offsetTop - table.tHead.offsetHeight - 3 * first.offsetHeight);
+  }
+
+  const observer = new ResizeObserver(scroll);
+  observer.observe(el);
   model.on("change:content", draw);
-  model.on("change:marks", mark);
+  model.on("change:marks", () => (mark(), scroll()));
   draw();
+  return () => observer.disconnect();
 }
 
 export default { render };
