@@ -2,6 +2,7 @@
 
 import gzip
 import math
+import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,6 +19,9 @@ from .._types import Array
 _BLOCK = 1 << 24
 _TIGHTEST = 1032  # the most that deflate can pack into one byte
 _TEXT_COPIES = 3  # its bytes, its characters, and its numbers
+_NUMBER = re.compile(rb"\d[\w.+-]*+")
+_BYTES_PER_NUMBER = 48  # complex: in the table, in its chosen columns, and as the values
+_PLACES, _WINDOW = 16, 20_000
 
 
 def extra(module: str, name: str, purpose: str) -> Any:
@@ -103,6 +107,15 @@ def read_gzip(path: Path, limits: Limits) -> bytes:
                 check(size := size + len(block))
         with gzip.open(path) as packed:
             return packed.read()
+
+
+def check_numbers(text: bytes, path: Path, limits: Limits) -> None:
+    """Refuse at once a text whose numbers would not fit, by a count at a few places."""
+    starts = range(0, len(text), max(len(text) // _PLACES, _BLOCK))
+    found = sum(len(_NUMBER.findall(text, start, start + _WINDOW)) for start in starts)
+    size = _BYTES_PER_NUMBER * found * len(text) / (len(starts) * _WINDOW or 1)
+    what = f"{path}: reading its numbers would take about"
+    check_limit(limits, "memory", size * (len(text) > _BLOCK), what, "Split the file")
 
 
 def _check_text(size: int, path: Path, limits: Limits) -> None:

@@ -201,6 +201,7 @@ def _unpack(path: Path, request: Request) -> Lines | dict[str, Array]:
 
     is_packed = head.startswith(b"\x1f\x8b")
     data = (containers.read_gzip if is_packed else containers.read_bytes)(path, limits)
+    containers.check_numbers(data, path, limits)
     return tables.TextFile(decode(data, str(path)), str(path))
 
 

@@ -113,6 +113,7 @@ WRONG = {
     "counts above": beside(lambda k, d, w, n: [[0.25], [len(d), 1, 7], *np.c_[d, w]]),
     "blocks: wave vector": blocks(lambda k, d, e, n, b: np.c_[k, e]),
     "blocks: wave vector, distance": blocks(lambda k, d, e, n, b: np.c_[k, d, e]),
+    "blocks: occupation": blocks(lambda k, d, e, n, b: np.c_[d, e, 0 * e + 2 * (b < 3)]),
     "blocks: two counters": blocks(lambda k, d, e, n, b: np.c_[0 * n + b, n, k, d, e]),
 }
 

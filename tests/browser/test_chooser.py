@@ -34,7 +34,7 @@ def test_one_of_two_tables_and_then_an_upload(notebook, page, lab):
     expect(page.locator(".specre-chooser .specre-code")).to_have_text(call)
     press(page, "ω column 3", modifiers=["Shift"])
     press(page, "Sort these modes")
-    pages.wait_for_plot(page, "omega-plane")
+    page.locator(".specre-canvas canvas").first.wait_for()
     assert pages.value(page, "chooser.result.values[-1].real.tolist()") == pytest.approx(
         [2.21, 1.9, 6.331]
     )

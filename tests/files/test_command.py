@@ -225,6 +225,28 @@ def test_gap_and_follow_reach_the_sort(capsys):
     assert 'the shapes are "shapes"' in capsys.readouterr().out
 
 
+def test_a_large_file_does_not_wait_for_its_singularities(capsys, monkeypatch):
+    crossing_bands(12)
+    monkeypatch.setattr("specre_widgets._cli.summary._FEW_PAIRS", 100)
+    monkeypatch.setattr(sw.ModeMap, "double_roots", property(lambda _: 1 / 0))
+    assert specre("sort bands.csv -o out.csv") == 0
+    assert "not sought (--all" in capsys.readouterr().out
+    with pytest.raises(ZeroDivisionError):
+        specre("sort bands.csv --all")
+    assert "ModeMap of 12 modes" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("period", ["2pi", "6.283185307179586", "4*pi/2"])
+def test_period_growth_and_tolerance_reach_the_sort(period):
+    k = np.linspace(0, 9, 31)
+    np.savetxt("phase.txt", np.c_[k, np.angle(np.exp(1j * k))])
+    assert specre(f"sort phase.txt --period {period} --tolerance 1e-6 -o out.npz") == 0
+    assert_allclose(sw.load("out.npz").values[:, 0], k)
+    np.savetxt("floquet.txt", np.c_[k, np.exp(k / 9 - 0.45 + 1j)])
+    assert specre("sort floquet.txt --growth abs -o out.mat") == 0
+    assert sw.sort("out.mat").thresholds()[0].alpha == pytest.approx(4.05)
+
+
 def test_thresholds_on_request(capsys):
     u = np.linspace(0, 10, 11)
     np.savetxt("flutter.txt", np.c_[u, u - 4.5 + 3j, -1 + 8j + 0 * u])

@@ -77,6 +77,12 @@ def write_huge_files(folder):
     with h5py.File(folder / "chunked.h5", "w") as file:
         file.create_dataset("w", (10**6, 10**3), complex, chunks=True)
 
+    # Within the limits, but not within the memory at hand.
+    (folder / "stated.gz").write_bytes(gzip.compress(b"0 1\n" * 10**6) * 1000)
+    (folder / "dense.gz").write_bytes(gzip.compress(b"1 " * 10**6) * 20)
+    shapes = np.ones((50, 10**5, 3), np.int8)
+    np.savez_compressed(folder / "shapes.npz", k=ALPHA, w=TABLE[:, :3], shapes=shapes)
+
     # One long row, so that filling up the others would take 22 GB.
     rows = ["0,1j"] * 20_000 + ["1" + ",1j" * 20_000]
     (folder / "ragged.csv").write_text("\n".join(rows) + "\n")
@@ -120,6 +126,9 @@ def test_huge_files_are_refused_under_a_cap_on_memory_and_time(tmp_path):
         "packed.xlsx": "unpacks to 16 GB",
         "packed.mat": "unpacks to 6 GB",
         "chunked.h5": "unpacks to 16 GB",
+        "stated.gz": "its text would take",
+        "dense.gz": "its numbers would take about 960 MB",
+        "shapes.npz": "mode shapes would take 480 MB",
         "ragged.csv": "takes 22.4 GB",
         "places.gz": "points is 100,000,000",
     }

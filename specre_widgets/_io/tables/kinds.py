@@ -7,8 +7,8 @@ import numpy as np
 from ..._types import Real
 from .. import names
 from ..questions import Options, compact
+from . import points
 from .fields import Columns, Field, are_in_order, bends, is_evenly_spaced, is_stepped
-from .points import is_shuffled
 from .wavevector import WaveVector
 
 FEWEST = 5
@@ -16,6 +16,7 @@ FEWEST = 5
 
 COUNTER, PARAMETER = "a counter", "spaced as a parameter is, after a counter"
 _VECTOR, _DISTANCE = "a wave vector", "the distance along a wave vector"
+_OCCUPATION = "an occupation"
 _ROUNDING = 2e-2  # of a step of a wave vector, in a file of four or five digits
 _CORNER = 0.2  # by `bends`: a slope changes by half
 _LEADING = 5  # columns that place a point: a wave vector, its distance or its weight
@@ -38,12 +39,10 @@ class Kinds(Columns):
         free = [k for k in self.with_numbers() if k not in found]
         found |= next(filter(None, (self._recurring(free[k:]) for k in range(_LEADING + 1))), {})
         found |= self._wave_vector([k for k in self._real if k not in found])
-        rest = [k for k in self.with_numbers() if k not in found]
-        if len(rest) > 1 and 0 < len(found) < 3 and all(k < rest[0] for k in found):
-            spaced = [k in self._real and self._is_spaced(k, min(found)) for k in rest[:9]]
-            found |= {rest[0]: PARAMETER} if spaced[0] and not all(spaced) else {}
-        head = [k for k in rest if k < self.table.record[1] and self.table.record[1] > 1]
-        return dict.fromkeys(head, "part of the head of its record") | found
+        found |= self._single([k for k in self.with_numbers() if k not in found], found)
+        head = range(self.table.record[1] if self.table.record[1] > 1 else 0)
+        in_head = [k for k in self.with_numbers() if k in head]
+        return dict.fromkeys(in_head, "part of the head of its record") | found
 
     def likely(self) -> Options | None:
         """The columns of alpha and of the values, once the others are set aside."""
@@ -53,7 +52,7 @@ class Kinds(Columns):
         }
         alpha = of.get(_DISTANCE) or of.get(PARAMETER)
         counters = of.get(COUNTER, [])[-1:]
-        if not alpha and counters and is_shuffled(self._real[counters[0]]):
+        if not alpha and counters and points.is_shuffled(self._real[counters[0]]):
             alpha = counters  # only this puts the points in order
         if not alpha and _VECTOR in of:
             vector = WaveVector([Field("", (k,)) for k in of[_VECTOR]], [])
@@ -64,6 +63,29 @@ class Kinds(Columns):
         if not (self.found and values):
             return None
         return {"alpha": alpha[0] if len(alpha) == 1 else tuple(alpha), "values": compact(values)}
+
+    def _single(self, rest: list[int], known: dict[int, str]) -> dict[int, str]:
+        """Among the columns that are left: the first, and any that holds whole numbers."""
+        found = {}
+        if len(rest) > 1 and known and rest[0] in self._real and max(known) < rest[0]:
+            first = self._real[rest[0]]
+            is_spaced = [k in self._real and self._is_spaced(k, min(known)) for k in rest[:9]]
+            if set(known.values()) == {COUNTER} and is_spaced[0] and not all(is_spaced):
+                found[rest[0]] = PARAMETER
+            elif not np.ptp(first) and np.isclose([first[0], first.sum()], [[1], [2]], 1e-2).any():
+                found |= {rest[0]: "a weight"} if _VECTOR in known.values() else {}
+        modes = rest if known else rest[1:]
+        for k in () if self._are_whole(modes) or self._are_sorted(modes) else rest[1:]:
+            column = self._real.get(k, np.array([0.5]))
+            if _are_occupations(column) and not column.min():
+                found[k] = _OCCUPATION
+            elif self._are_whole([k]) and points.is_jumbled(column):
+                found[k] = "a count of something"
+        return found
+
+    def _are_whole(self, columns: list[int]) -> bool:
+        numbers = self.table.numbers[:, columns]
+        return bool(((numbers == numbers.round()) | np.isnan(numbers)).all())
 
     def _is_spaced(self, column: int, counter: int) -> bool:
         """Evenly; or as the distance along a band path, if the counter is no parameter from 0."""
@@ -77,24 +99,24 @@ class Kinds(Columns):
 
     def _counters(self) -> dict[int, str]:
         every = self.with_numbers()
-        numbers = self.table.numbers[:, every[1:]]
-        if ((numbers == numbers.round()) | np.isnan(numbers)).all():
-            return {}
         found = [
             k
-            for k in self._real
+            for k in (() if self._are_whole(every[1:]) else self._real)
             if self.is_counter(field := Field(self.titles[k], (k,)))
-            and (not field.name or self.is_named_counter(field) or k != every[0])
+            and (not field.name or self.is_named_counter(field) or self._real[k][0] == 1)
             and not names.is_parameter(field.name)
         ]
         return dict.fromkeys(found, COUNTER)
 
     def _wave_vector(self, free: list[int]) -> dict[int, str]:
-        """Three columns of straight pieces, with some further sign that they are no modes."""
+        """Three columns of straight pieces, with some further sign that they are no modes.
+
+        They stand first, after the distance along them, or last.
+        """
         every = [k for k in self.with_numbers() if k >= min(free, default=0)]
         counters = [k for k in self.with_numbers() if k not in every]
         found: dict[int, str] = {}
-        for start in range(min(2, len(every) - 3)):  # a distance may come first
+        for start in sorted({0, 1, len(every) - 3}) if len(every) > 3 else ():
             three, after = every[start : start + 3], every[start + 3 :]
             if not set(three) <= set(free):
                 continue
@@ -109,7 +131,7 @@ class Kinds(Columns):
             is_exact = all(map(is_stepped, k.T))
             is_odd = zeros or (is_twin.all() if start else is_twin.any())
             is_odd = (is_odd or (is_exact and bends(k).max() > _CORNER)) and not is_sorted
-            for beside in [*after[: len(after) > 1], *every[:start]]:
+            for beside in [*after[: len(after) > 1], *every[: start > 0]]:
                 scale = _scale(self._real[beside], k) if beside in free else 0
                 if scale and (is_odd or abs(scale - 1) < _ROUNDING**2):
                     return dict.fromkeys(three, _VECTOR) | {beside: _DISTANCE}
@@ -127,21 +149,20 @@ class Kinds(Columns):
             if len(some) < 2 or not self._real.keys() >= set(some) or self._are_sorted(columns):
                 continue
             numbers = np.column_stack([self._real[k] for k in some])
-            is_share = numbers.min() == numbers.clip(0).min() and numbers.max() in (1, 2)
             is_filled_up = (np.diff(numbers.mean(axis=0)) <= 0).all()
-            if (
-                stride == 2
-                and is_share
-                and is_filled_up
-                and np.isin(numbers, (0, 1, 2)).mean() > 0.5
-            ):
-                return dict.fromkeys(some, "an occupation")
+            if stride == 2 and is_filled_up and _are_occupations(numbers):
+                return dict.fromkeys(some, _OCCUPATION)
             if self.table.record[0] > 1 and (numbers == np.arange(len(some)) + 1).all():
                 beside = self._recurring([k for k in columns if k not in some])
                 return dict.fromkeys(some, "the number of a mode") | beside
             if some[0] == self.with_numbers()[0] and (numbers == numbers[:, :1]).all():
                 return dict.fromkeys(some[1:], "a copy of alpha")
         return {}
+
+
+def _are_occupations(numbers: Real) -> bool:
+    is_share = numbers.min() >= 0 and numbers.max() in (1, 2)
+    return bool(is_share and np.isin(numbers, (0, 1, 2)).mean() > 0.5)
 
 
 def _scale(along: Real, k: Real) -> float:
