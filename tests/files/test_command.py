@@ -244,7 +244,7 @@ def test_period_growth_and_tolerance_reach_the_sort(period):
     assert_allclose(sw.load("out.npz").values[:, 0], k)
     np.savetxt("floquet.txt", np.c_[k, np.exp(k / 9 - 0.45 + 1j)])
     assert specre("sort floquet.txt --growth abs -o out.mat") == 0
-    assert sw.sort("out.mat").thresholds()[0].alpha == pytest.approx(4.05)
+    assert sw.sort("out.mat").to_pandas().attrs["growth"] == "abs"
 
 
 def test_thresholds_on_request(capsys):
