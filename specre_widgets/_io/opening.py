@@ -74,7 +74,9 @@ class Source:
         contents = self._open(request)
         if isinstance(contents, dict):
             request.refuse(f"{self.name} is not a text file", "rows", "lines", "header", "records")
-            return _as_table(contents, self.path, request) if request.points is None else None
+            is_ours = MAT_MARKER in contents and not request.chooses and request.pairs is None
+            is_placed = is_ours or request.points is not None
+            return None if is_placed else _as_table(contents, self.path, request)
         framed |= request.is_framed
         key = repr((request.layout, framed and (request.alpha, request.values)))
         if key not in self._tables:
