@@ -34,7 +34,8 @@ FACTS = np.dtype(
 
 _LEAST_DOUBT = 1e-3  # of the motion in a step: no guess is trusted further, whatever its model says
 _APART = 3  # a value is a mode's own if it is so many times nearer than any other
-_LEAP = 30  # times its mean speed over the steps nearby: a link that is faster is checked
+_LEAP = 6  # times its mean speed over the steps nearby: a link that is faster is checked
+_SHORT = 1 / 30  # of a step of the sort
 _NEARER = 0.8  # and is replaced if the nearest values are no further than this share of it
 
 
@@ -231,7 +232,7 @@ class Line:
             at = step[place], column, self.alpha_at(step, share)[place]
             (values, errors), gap, _ = cover.with_gap(*at)
             # Over a short way, straight lines keep two sheets apart better than a blurred model.
-            short = np.abs(cover.steps[at[0]]) < self.span[at[0]] / _LEAP
+            short = np.abs(cover.steps[at[0]]) < self.span[at[0]] * _SHORT
             use = np.isfinite(values) & ~(short & (gap < 2 * errors))
             place, column = place[use], column[use]
             guides[place, column] = values[use]

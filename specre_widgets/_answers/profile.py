@@ -17,6 +17,7 @@ SCAN = np.linspace(0, 1, 18)
 """The shares of a step at which it is looked at first."""
 _ZOOMS = 6  # each narrows the place of a maximum eightfold
 _RUNGS = 2.0 ** np.arange(-47, 2)  # of a step: the distances at which an error is tried
+_BETTER = 4  # the factor by which a model of g itself must beat that of omega
 _OUTLOOK = 2000  # points: the furthest that noise is followed from a zero
 _FEW = 8  # so few points say little about the bends between them
 _BEND = 2.0  # times h**2 g'' / 2: eight times the sag of a parabola over a step h
@@ -95,7 +96,7 @@ class Profile:
             some = some[self._series.linked[step[some], column[some]]] if len(some) else some
             if len(some):
                 direct = self._series.evaluate(step[some], column[some], alpha[some])
-                better = direct.errors < error[some] / 2
+                better = _BETTER * direct.errors < error[some]
                 better &= np.abs(direct.values - g[some]) <= error[some]
                 g[some[better]] = direct.values[better].real
                 error[some[better]] = direct.errors[better]
@@ -164,13 +165,22 @@ class Profile:
         """The share of each step at which a score is highest, from the ``first`` look at `SCAN`."""
         items = np.arange(len(step))
         best = np.fmax(score(first, items), -np.inf).argmax(axis=1)
-        share, half = SCAN[best], SCAN[1]
+        share, half = SCAN[best], np.full(len(step), SCAN[1])
+        offsets = np.linspace(-1, 1, 17)
         for zoom in range(_ZOOMS):
-            items = items[(share[items] > 0) & (share[items] < 1)] if zoom else items
-            if len(items):
-                trial = np.clip(share[items, None] + half * np.linspace(-1, 1, 17), 0, 1)
-                scores = np.fmax(score(self.at(step[items], column[items], trial), items), -np.inf)
-                share[items], half = trial[np.arange(len(items)), scores.argmax(axis=1)], half / 8
+            at_end = (share[items] == 0) | (share[items] == 1)
+            items = items[~at_end] if zoom else items
+            if not len(items):
+                break
+            trial = np.clip(share[items, None] + half[items, None] * offsets, 0, 1)
+            if not zoom:  # what is best at an end may be better still very near to it
+                near = np.append(0, SCAN[1] * 2.0 ** -np.arange(len(offsets) - 1))
+                trial[at_end] = np.abs(share[at_end, None] - near)
+            scores = np.fmax(score(self.at(step[items], column[items], trial), items), -np.inf)
+            share[items] = trial[np.arange(len(items)), scores.argmax(axis=1)]
+            half[items] /= 8
+            if not zoom:
+                half[at_end] = np.minimum(share, 1 - share)[at_end]
         return np.asarray(share)
 
     def sides(self, step: Index, column: Index, share: Real) -> list[tuple[Side, Side]]:

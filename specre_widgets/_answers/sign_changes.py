@@ -97,6 +97,8 @@ def search(line: Line) -> tuple[list[Change], list[tuple[int, float]]]:
         if not len(turns) and risk[item].any():
             suspects.append((int(step[item]), float(share[item, risk[item].argmax()])))
         line.facts["open"][step[item], column[item]] = len(turns) or risk[item].any()
+    busy = {bracket[0] for bracket in brackets}
+    suspects = [place for place in suspects if place[0] not in busy]
     return _locate(profile, _Brackets.of(brackets)) if brackets else [], suspects
 
 
@@ -223,19 +225,24 @@ def _narrowed(
     least = np.maximum(line.tolerance(step, 1e-14) / np.abs(line.cover.steps[step]) / 4, 4 * EPS)
     low, share = narrow(excess, low, high, least)
     width = np.abs((share - low) * line.cover.steps[step]) + line.tolerance(step, 0) / 4
-    alpha, omega = line.alpha_at(step, share), profile.at(step, column, share[:, None]).omega[:, 0]
+    ends = profile.at(step, column, np.column_stack([share, low]))
+    alpha, omega = line.alpha_at(step, share), ends.omega[:, 0]
+    # Within a step a model is continuous, except where it changes sheets.
+    hops = ends.g[:, 0] - ends.g[:, 1] > _CLEAR * (ends.error + ends.level).max(axis=1)
+    hops &= np.abs(share - low) <= least
     found, outsides = [], []
     for k, (before, after) in enumerate(profile.sides(step, column, share)):
         outside, inside = (before, after) if rising[k] else (after, before)
         span, digit = line.span[step[k]], line.facts["digit"][step[k], column[k]]
-        jump = _jumps(outside, inside, span) or _steps(line, step[k], column[k])
+        jump = hops[k] or _jumps(outside, inside, span)
         if through[k]:
             _allow_for_solver_noise(outside, inside, span * FINE)
-        blur = _blur(inside, digit)
+        blur = max(_blur(inside, digit), float(width[k]))
         neutral = outside.reading.neutral[outside.at_point][:2]
         unmodelled = bool(not through[k] and neutral.sum() == 2 and not _meets(inside))
         error = _error(outside, inside, through[k], resting[k], unmodelled)
         error = max(error, blur * (not through[k])) + width[k]
+        jump = jump or (error > span / _CLEAR and _steps(line, step[k], column[k]))
         at_end = outside.distance[-1] <= max(blur, min(error, span / _CLEAR))
         found.append(
             Change(
@@ -249,7 +256,7 @@ def _narrowed(
                 blur=blur,
                 through=bool(through[k]),
                 unmodelled=unmodelled,
-                jump=jump,
+                jump=bool(jump),
                 at_end=bool(at_end and outside.reading.neutral[-1]),
             )
         )
@@ -303,7 +310,7 @@ def _meets(inside: Side) -> bool:
     """Whether another mode is at the change too, as at a branch point."""
     up = inside.reading
     rise = up.g[: inside.first(inside.at_point & (up.g > up.level)) + 1]
-    return bool(up.gap[0] < np.fmax.reduce(rise))
+    return bool(up.gap[0] / 4 < np.fmax.reduce(rise))  # past a branch point, the gap is 2 g
 
 
 def _jumps(outside: Side, inside: Side, span: float) -> bool:
