@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from os import PathLike
@@ -20,7 +21,7 @@ from .._options import UnknownOptionError, refuse_unknown
 from .._pictures import write_whole
 from .._show.export import still
 from .._show.look import look_for
-from .._show.marks import unasked
+from .._show.marks import shows_singularities, unasked
 from .._sort import OPTIONS
 from .canvas import Event
 from .chart import ChartExplorer
@@ -31,7 +32,7 @@ from .lifetime import Origin, strike_from_history
 from .marks import overlay
 from .panels import check_panel
 from .params import parse_params
-from .problem import READING, Problem
+from .problem import READING, Problem, located
 from .spelling import spelling
 from .state import State
 from .still import Still
@@ -233,8 +234,14 @@ class Explorer(widgets.VBox):  # type: ignore[misc]
                 self._notify_trait(name, old[name], new[name])
 
     def _picture(self) -> bytes:
+        study = self._study
         with turn():
-            return still(self._study.drawn, self._study.look)
+            # Only a notebook's front end names the cell. Without one, nobody is kept waiting.
+            if self._origin.cell is None and shows_singularities(study.sorting, study.look):
+                with study.solving(), suppress(InputError):
+                    located(study.sorting)
+                    study.locate()
+            return still(study.drawn, study.look)
 
     def _views_changed(self, message: Event) -> None:
         if message.get("foreign"):
