@@ -23,11 +23,7 @@ from .segment import UNBOUNDED, Segment
 from .start import Scales, Start, foreign, is_listed
 from .temporal import Ceiling, SourceCeiling, ceiling_of_samples
 
-_RADII = (
-    1e-2,
-    1e-3,
-    1e-4,
-)  # of the scale of alpha: the branches are picked up this far from the cusp
+_RADII = np.array([1e-2, 3e-3, 1e-3, 1e-4])  # of the scale: where the branches are picked up
 _FURTHER = 0.25  # the branches are followed past the ceiling by this share of the way to it
 _NEAR = 0.1  # the largest p at which a branch is picked up
 _SPURIOUS = 1e3  # times the mode's own motion: an eigenvalue this far off does not count
@@ -204,12 +200,14 @@ class _Test:
     def _pick_up(self, equations: Equations, rise: complex) -> list[tuple[Corrector, Node]]:
         """A node of each branch, from omega - cusp.omega = c (alpha - cusp.alpha)**2."""
         alpha, omega, scales = self.cusp.alpha, self.cusp.omega, self.scales
-        reason = "More than two branches meet at this cusp, or another cusp lies too close to it."
+        reason = (
+            "The branches cannot be picked up. More than two may meet at this cusp, another cusp "
+            "may lie too close to it, or noise may hide them."
+        )
         scale = equations.per_part(*scales[:2], min(np.sqrt(scales.omega / abs(rise)), 1))
-        for radius in _RADII:
-            h = max(radius * scales.alpha, 4 * self.cusp.error)
+        for h in np.unique(np.maximum(_RADII * scales.alpha, self.cusp.error))[::-1].tolist():
             try:
-                self.family.focus(alpha, omega, scales.omega * radius)
+                self.family.focus(alpha, omega, scales.omega * h / scales.alpha)
                 rows = [nearest_first(self.family, alpha + k * h, omega, 0) for k in (-1, 0, 1)]
                 left, middle, right = (row[0] if len(row) else np.nan for row in rows)
                 bend = left + right - 2 * middle
