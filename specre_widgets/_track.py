@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from ._answers import Curve, TrackPoint
+from ._display import Records, html_table
 from ._types import Array, Complex, Real
 
 if TYPE_CHECKING:
@@ -20,6 +21,9 @@ class Track:
 
     def __repr__(self) -> str:
         return repr(self._curve)
+
+    def _repr_html_(self) -> str:
+        return html_table(*self._curve.summary())
 
     @property
     def keyword(self) -> str:
@@ -59,29 +63,42 @@ class Track:
     @property
     def turns(self) -> list[TrackPoint]:
         """The points at which the parameter turns back."""
-        return list(self._curve.turns)
+        return Records(self._curve.turns)
 
     @property
     def extrema(self) -> list[TrackPoint]:
         """The points at which α turns back: its local least and greatest values, in track order.
 
         An end of the track is not one. A complex α has them only where it retraces its way.
+
+        Examples
+        --------
+        >>> result = sw.sort(lambda load, k=1.0: [1j * (load - k - 4 / k)], np.linspace(0, 9, 7))
+        >>> (least,) = result.trace(result.thresholds()[0], k=(0.5, 5)).extrema
+        >>> print(f"{least.alpha:.6f} at k = {least.parameter:.6f}")
+        4.000000 at k = 2.000000
         """
-        return list(self._curve.extrema)
+        return Records(self._curve.extrema)
 
     @property
     def meetings(self) -> list[TrackPoint]:
         """The points at which a further mode has the same ω: for a double root, a third one."""
-        return list(self._curve.meetings)
+        return Records(self._curve.meetings)
 
     @property
     def stopped(self) -> tuple[str, str]:
-        """Why the track goes no further, at its first point and at its last."""
+        """Why the track goes no further, at its first point and at its last.
+
+        For a cusp or a double root, a further sentence tells of each fork on that side.
+        """
         return self._curve.stopped
 
     def thresholds(self) -> list[TrackPoint]:
-        """The points at which the growth rate changes sign, in the order of the track."""
-        return list(self._curve.neutral)
+        """The points at which the growth rate changes sign, in the order of the track.
+
+        A fork at which a neutral cusp begins to grow is one. A growth rate that is noise has none.
+        """
+        return Records(self._curve.neutral)
 
     def plot(
         self, ax: "Axes | None" = None, *, x: str | None = None, y: str | None = None

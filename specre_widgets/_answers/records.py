@@ -1,5 +1,6 @@
 """The records that answer a question of stability."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
@@ -124,6 +125,15 @@ class Curve:
     """``between(s, solve=True)``: the point at a fractional index, of a chart's boundary."""
 
     def __repr__(self) -> str:
+        title, rows = self.summary()
+        return "\n".join([title, *(f"  {name:<10} {text}" for name, text in rows)])
+
+    def summary(self) -> tuple[str, list[tuple[str, str]]]:
+        """A title, and a row for each end, each sentence on it, and each special point."""
+
+        def why(stopped: str) -> list[tuple[str, str]]:
+            return [("", sentence) for sentence in re.split(r"(?<=\.) (?=[A-Z])", stopped)]
+
         def where(parameter: complex, alpha: complex, omega: complex) -> str:
             numbers = (self.keyword, parameter), ("alpha", alpha), ("omega", omega)
             return ", ".join(f"{name} = {brief(number)}" for name, number in numbers)
@@ -133,17 +143,16 @@ class Curve:
         first, last = (where(self.parameter[k], self.alpha[k], self.omega[k]) for k in (0, -1))
         rows = [
             ("from", first),
-            ("", self.stopped[0]),
+            *why(self.stopped[0]),
             *(
                 (name, where(point.parameter, point.alpha, point.omega))
                 for name, points in notes.items()
                 for point in points
             ),
             ("to", last),
-            ("", self.stopped[1]),
+            *why(self.stopped[1]),
         ]
-        lines = [f"  {name:<10} {text}" for name, text in rows]
-        return "\n".join([f"Track of a {self.kind} as {self.keyword} changes", *lines])
+        return f"Track of a {self.kind} as {self.keyword} changes", rows
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -99,6 +99,12 @@ def test_an_extremum_that_noise_hides_from_every_step():
     assert abs(least.parameter) <= least.error < 0.5
 
 
+def test_a_notebook_shows_a_track_and_its_points_as_tables():
+    track = traced(circle, p=(-0.1, 0.1))
+    assert "<td>extremum</td>" in track._repr_html_()
+    assert "1 TrackPoint record" in track.extrema._repr_html_()
+
+
 def chart_curve(source, parameter, alpha, omega, **options):
     sampler = sorting_of(sw.sort(source, LINE)).surface.spectrum.sampler
     start, event = sw.TrackPoint(parameter, alpha, omega, 1e-12), EventFunction(None, "imag")
