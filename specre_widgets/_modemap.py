@@ -184,7 +184,7 @@ class ModeMap(Pictures):
         """Where a mode turns unstable or stable, or where another real function changes sign.
 
         On a grid they are sought along the line through the start. Samples are interpolated, as
-        by `at`. A function source is solved on both sides of each, until it is known to 1e-10 of a
+        by `at`. A function source is solved on both sides of each, until it is known to 1e-9 of a
         step or as well as noise allows, and wherever the interpolation cannot rule one out.
 
         A growth rate that passes through zero gives one threshold, and so does one that rises from

@@ -16,7 +16,7 @@ from .line import Line
 SCAN = np.linspace(0, 1, 18)
 """The shares of a step at which it is looked at first."""
 _ZOOMS = 6  # each narrows the place of a maximum eightfold
-_RUNGS = 2.0 ** np.arange(-47, 2)  # of a step: the distances at which an error is tried
+_RUNGS = 2.0 ** np.arange(-47, 1)  # of a step: the distances at which an error is tried
 _BETTER = 4  # the factor by which a model of g itself must beat that of omega
 _OUTLOOK = 2000  # points: the furthest that noise is followed from a zero
 _FEW = 8  # so few points say little about the bends between them

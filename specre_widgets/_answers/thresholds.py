@@ -19,7 +19,7 @@ from .line import Line
 from .records import Condition, Point, Threshold
 from .sign_changes import FINE, Change, lasting, open_steps, search
 
-_TOLERANCE = 1e-10  # of the steps nearby: the bracket that is aimed at
+_TOLERANCE = 1e-9  # of the steps nearby: the error that is aimed at
 _JUMP_WIDTH = 1e-7  # of a step: what is still a jump in so narrow a bracket is taken for one
 _ROUNDS = 30  # of models and solves; a smooth g takes two or three
 _SPLIT = 1 / 8  # of a bracket: a change that is less well known is not worth two solves round it
@@ -99,7 +99,8 @@ def _next_solves(line: Line, change: Change) -> list[tuple[int, float]]:
     tolerance, fine, narrow = (
         line.tolerance(np.array([step]), part)[0] for part in (_TOLERANCE, FINE, _JUMP_WIDTH)
     )
-    bracketed = max(change.error, min(share, 1 - share) * width) <= tolerance
+    confirmed = width <= fine or min(share, 1 - share) * width <= tolerance
+    bracketed = confirmed and change.error <= tolerance and not change.jump
     if bracketed or width <= (narrow if change.jump else tolerance):
         return []
     noise = change.blur * change.through  # solves any nearer to a zero would show nothing else
