@@ -9,7 +9,9 @@ import numpy as np
 import pytest
 
 import specre_widgets as sw
+from specre_widgets import _limits
 from specre_widgets._errors import InputError, LimitError
+from specre_widgets._machine import available_memory
 from specre_widgets._solve import solve, with_vectors
 from tests.solve.problems import chain
 
@@ -52,6 +54,28 @@ def test_a_limit_is_a_positive_number(limit):
 def test_limits_are_frozen():
     with pytest.raises(dataclasses.FrozenInstanceError):
         sw.Limits().points = 1
+
+
+def test_a_container_lowers_the_default_limit_on_memory_but_not_a_chosen_one(tmp_path, monkeypatch):
+    (tmp_path / "proc/self").mkdir(parents=True)
+    (tmp_path / "proc/self/cgroup").write_text("0::/class/pupil\n")
+    for folder, cap in ("class", "20000000\n"), ("class/pupil", "max\n"):
+        (tmp_path / "sys/fs/cgroup" / folder).mkdir(parents=True)
+        (tmp_path / "sys/fs/cgroup" / folder / "memory.max").write_text(cap)
+    monkeypatch.setattr(_limits, "available_memory", lambda: available_memory(tmp_path))
+    samples, alpha = np.ones((1000, 100)), np.arange(1000.0)
+    with pytest.raises(LimitError, match="can have only 20 MB"):
+        solve(samples, alpha)
+    assert solve(samples, alpha, limits=sw.Limits(memory=1e9)).values.shape == samples.shape
+
+
+def test_memory_that_runs_out_unforeseen_is_a_limit_too(monkeypatch):
+    def exhausted(_):
+        raise MemoryError("Unable to allocate 3 GiB")
+
+    monkeypatch.setattr(np.linalg, "eigh", exhausted)
+    with pytest.raises(LimitError, match=r"ran out \(Unable to allocate 3 GiB\)\. Use fewer"):
+        sw.sort(lambda alpha: EYE, PATH)
 
 
 UNDER_A_CAP = """

@@ -76,6 +76,7 @@ def test_a_small_operator_is_solved_as_a_matrix():
         (sw.polynomial(lambda a: [with_values(a)] * 3), {"modes": 1}, "alone or in a pair"),
     ],
 )
-def test_the_error_says_what_works(source, options, message):
+def test_the_error_says_what_works(source, options, message, monkeypatch):
+    monkeypatch.setattr("specre_widgets._solve.matrix_free._INVERSE", (1e-12, 3))
     with pytest.raises(sw.InputError, match=message):
         solve(source, PATH, **options)

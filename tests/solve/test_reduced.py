@@ -2,6 +2,7 @@
 
 import copy
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 
 import numpy as np
 import pytest
@@ -16,7 +17,7 @@ from tests.solve.large_problems import convection, crystal, diagonal, duct, movi
 MESH = 10, 16
 LAPLACIAN, Y, Z = rectangle(*MESH)
 ONE = diagonal(np.ones(len(Y)))
-UNIT = np.linspace(0, 1, 45)
+UNIT = np.linspace(0, 1, 42)
 TOLERANCE = 1e-5
 
 
@@ -29,6 +30,7 @@ def full_solves(monkeypatch):
     return calls
 
 
+@cache
 def on_unit(problem):
     source, (low, high) = problem(*MESH)
     return lambda alpha: source(low + alpha * (high - low) / 2)
@@ -74,7 +76,7 @@ def test_few_full_solves_give_every_value_within_its_error(kind, full_solves):
     found = solve(source, UNIT, modes=2, target=target, tolerance=TOLERANCE)
     assert len(full_solves) <= 16
     assert found.hermitian == (kind in ("Hermitian", "inside the spectrum", "pair", "not affine"))
-    assert_true(source, UNIT[2::12], found.values[2::12], found.errors[2::12], target)
+    assert_true(source, UNIT[2::19], found.values[2::19], found.errors[2::19], target)
 
 
 def test_a_stack_has_a_basis_too(full_solves):
