@@ -14,7 +14,7 @@ import scipy
 
 from .._types import Array, Complex
 from .arnoldi import as_operator, largest
-from .convert import as_matrix, in_double, is_large_operator, is_operator
+from .convert import as_matrix, in_double, is_large_operator, is_operator, is_sparse
 from .eigen import Unsolvable
 from .factor import factorise
 from .window import solve_window
@@ -23,12 +23,16 @@ Apply = Callable[[Array], Array]
 
 _EFFORT = 3, 100
 """The margin may take so many times the products that the modes took, and so many more."""
-_INVERSE = 1e-12, 200
-"""The relative residual of an iterative solve, and the most rounds of 20 products that it gets."""
+_RESIDUALS, _ROUNDS = (1e-4, 1e-12), 200
+"""An iterative solve's relative residual, at first and at last; its most rounds of 20 products."""
+_ROUNDING = 1e-13
+"""Of the operator's size times the solution's: a residual that cannot be much smaller."""
+_SWAMPED = 1e-6
+"""A value that is this much nearer to the shift than another leaves that one few digits."""
 _REAL = 1e-9
 """A relative imaginary part, or departure from symmetry, that is only rounding."""
-_OFF_TARGET = 1e-6
-"""Of the operator's size: the step off a target that may itself be an eigenvalue."""
+_OFF_TARGET = 1e-6, 1e-2
+"""The step off a target that is an eigenvalue: of the operator's size, and of the window."""
 _WHAT_WORKS = (
     "Give rank='real' or rank='imag' and no target, for an end of the spectrum that stands apart; "
     "or return a SciPy sparse matrix; or solve in your function, and return (values, shapes)."
@@ -105,16 +109,26 @@ class MatrixFree:
             values, vectors = solve_window(a, b, self.target, self.window)
             assert vectors is not None
             return values[0], vectors[0]
-        start = _random(size)
         mass: Apply = np.asarray if b is None else lambda vector: _product(b, vector)
+
+        def near(shift: Any) -> tuple[Complex, Complex]:
+            dtype = np.result_type(a.dtype, a.dtype if b is None else b.dtype, shift)
+            shifted = as_operator(lambda v: _product(a, v) - shift * mass(v), size, dtype)
+            solve = _inverse(shifted, dtype)
+            theta, vectors = self._leading(lambda vector: solve(mass(vector)), size, dtype, "LM")
+            return shift + 1 / theta, vectors
+
+        target = self.target if self.target.imag else self.target.real
+        with suppress(Unsolvable):
+            found = near(target)
+            if abs(found[0] - target).min() > _SWAMPED * abs(found[0] - target).max():
+                return found
+        start = _random(size)
         unit = float(np.linalg.norm(_product(a, start)) / np.linalg.norm(mass(start)))
-        shift: Any = (self.target if self.target.imag else self.target.real) - _OFF_TARGET * unit
-        dtype = np.result_type(a.dtype, a.dtype if b is None else b.dtype, shift)
-        solve = _inverse(
-            as_operator(lambda v: _product(a, v) - shift * mass(v), size, dtype), dtype
-        )
-        theta, vectors = self._leading(lambda vector: solve(mass(vector)), size, dtype, "LM")
-        return shift + 1 / theta, vectors
+        found = near(target - _OFF_TARGET[0] * unit)
+        most = _OFF_TARGET[1] * float(abs(found[0] - target).max())
+        # A step that is long beside the window would move it; a window of rounding has no width.
+        return near(target - most) if _REAL * unit < 10 * most < _OFF_TARGET[0] * unit else found
 
     def _leading(self, apply: Apply, size: int, dtype: Any, which: str) -> tuple[Complex, Complex]:
         products, most = 0, np.inf
@@ -146,7 +160,7 @@ def _term(term: Any) -> Any:
     if is_operator(term):
         return term
     term = in_double(as_matrix(term), copy=False)
-    return scipy.sparse.csc_array(term) if scipy.sparse.issparse(term) else term
+    return scipy.sparse.csc_array(term) if is_sparse(term) else term
 
 
 def _random(size: int, seed: int = 0) -> Array:
@@ -182,12 +196,19 @@ def _inverse(operator: Any, dtype: Any) -> Apply:
         return lambda vector: _by_parts(factors.solve, dtype, vector)
     checked = as_operator(lambda vector: _product(operator, vector), operator.shape[0], dtype)
 
+    start = _random(operator.shape[0])
+    rounding = _ROUNDING * float(np.linalg.norm(checked @ start) / np.linalg.norm(start))
+
     def solve(vector: Array) -> Array:
-        solution, failed = scipy.sparse.linalg.gcrotmk(
-            checked, vector, rtol=_INVERSE[0], maxiter=_INVERSE[1]
-        )
-        if failed:
-            raise fault
-        return np.asarray(solution)
+        """A first answer tells the size of the solution, and so what rounding allows."""
+        solution = np.zeros_like(vector)
+        for share in _RESIDUALS:
+            floor = rounding * float(np.linalg.norm(solution))
+            solution, failed = scipy.sparse.linalg.gcrotmk(
+                checked, vector, solution, rtol=share, atol=floor, maxiter=_ROUNDS
+            )
+            if failed:
+                raise fault
+        return solution
 
     return lambda vector: _by_parts(solve, dtype, vector)

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .._types import Complex
+from .._types import Array, Complex
 from .contour import Box, Logarithm
 from .ring import groups
 from .roots import widened
@@ -62,10 +62,10 @@ def roots_near(logarithm: Logarithm, box: Box, target: complex, recent: Recent) 
         _strike(known, root, radius)
     known.sort(key=lambda root: abs(root - target))
     while known and len(found) < _WANTED:
-        root = _follow(logarithm, box, known.pop(0), found)
-        if root is None and (not found or recent.calls >= _BETWEEN_SEARCHES[1] * recent.cost):
+        other = _follow(logarithm, box, known.pop(0), found)
+        if other is None and (not found or recent.calls >= _BETWEEN_SEARCHES[1] * recent.cost):
             return None
-        found += [root] if root is not None and box.holds(root) else []
+        found += [other] if other is not None and box.holds(other) else []
     recent.roots = found + known
     return np.array([root for root in found if box.holds(root)], complex)
 
@@ -132,7 +132,7 @@ def _tail(series: Complex) -> float:
     return max(float(abs(series[-3:]).max()), 1e-16)
 
 
-def _merged(zeros: Complex, noise: float) -> Complex:
+def _merged(zeros: Array, noise: float) -> Array:
     """Noise splits a double root by its square root, but leaves the mean in place."""
     for group in groups(zeros, 4 * np.sqrt(noise)):
         zeros[group] = zeros[group].mean()

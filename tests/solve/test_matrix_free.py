@@ -42,6 +42,7 @@ CASES = [
     (spinning, {"rank": "imag"}, lambda a: [(5 + a) * 1j, 1 + 3j]),
     (lambda a: symmetric(0, -a, 9), {}, lambda a: [0, -a]),
     (lambda a: symmetric(0, a, -9), {"rank": "abs"}, lambda a: [0, a]),
+    (lambda a: symmetric(5 + a, 5.2, 4.6, 4.7, 1e5), {"target": 5}, lambda a: [5 + a, 5.2]),
     (lambda a: with_values(5 + a, 6, 9), {"target": 5}, lambda a: [5 + a, 6]),
     (lambda a: (with_values(8 + a, 6), DOUBLE), {"rank": "real"}, lambda a: [4 + a / 2, 3]),
     (lambda a: (with_values(8 + a, 6), free(DOUBLE)), {"target": 4}, lambda a: [4 + a / 2, 3]),
@@ -77,6 +78,6 @@ def test_a_small_operator_is_solved_as_a_matrix():
     ],
 )
 def test_the_error_says_what_works(source, options, message, monkeypatch):
-    monkeypatch.setattr("specre_widgets._solve.matrix_free._INVERSE", (1e-12, 3))
+    monkeypatch.setattr("specre_widgets._solve.matrix_free._ROUNDS", 3)
     with pytest.raises(sw.InputError, match=message):
         solve(source, PATH, **options)
