@@ -148,7 +148,8 @@ def _scatter(t: Real, g: Real, faint: Real, rounding: Real) -> Real:
     quiet = (np.abs(g) < faint) & np.append(True, np.diff(t) > 0)
     ends = np.flatnonzero(np.diff(quiet, prepend=False, append=False))
     for run in map(slice, ends[::2], ends[1::2]):
-        if (count := run.stop - run.start) > 2:
+        count, at_end = run.stop - run.start, run.start == 0 or run.stop == len(g)
+        if count > (2 if at_end else _ORDER):  # a few points within may be the top of a smooth peak
             unit = np.where(rounding[run] > 0, rounding[run], 1)  # the noise grows with the matrix
             rough = _differences(t[run], g[run] / unit, int(np.clip(count - 2, 2, _ORDER - 2)))
             sigma, size = _typical(rough, count), _typical(np.abs(g[run] / unit), count)
