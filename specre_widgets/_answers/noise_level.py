@@ -3,6 +3,7 @@
 Every scale is that of the point and its neighbours, so a far end of a wide sweep has no say.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from .._local.path import PathCover
 from .._match.noise import twin_gap
 from .._solve import EPS, Sampler
-from .._types import Array, Complex, Real
+from .._types import Array, Complex, Mask, Real
 from .event import EventFunction
 
 _ROUNDING = 30 * EPS  # of an eigensolver, relative to the norm of a well-conditioned matrix
@@ -81,7 +82,16 @@ def noise_level(
         if (own > floor).any():
             seen = _scatter(t, own, faint, rounding)
             if sampler:
-                seen = _tested(seen, cover, column, event, own, floor, faint, rounding, sampler)
+                # Coarse points make a faint g look rough, and few hide its noise. Solves tell.
+                for run in _runs((np.abs(own) < faint) & (rounding > 0)):
+                    if (own > floor)[run].any():
+                        point = run.start + int((own[run] / rounding[run]).argmax())
+                        bend = _bend(cover, event, sampler, point, column)
+                        measured = _SIGMAS**2 * bend * rounding[run] / rounding[point]
+                        if _SIGMAS**3 * bend < own[point]:
+                            seen[run] = np.minimum(seen[run], measured)
+                        elif not seen[run].any():
+                            seen[run] = np.nan_to_num(measured)
             else:
                 white = _white_noise(t[known], own[known])
                 loud = (2 * digit < white) & (white < _LOUD * _nearby(moduli[:, column]) * gain)
@@ -123,10 +133,7 @@ def _excess(trials: list[tuple[int, Complex]], omega: Complex, norm: Real) -> fl
 def _is_rough(t: Real, values: Array) -> bool:
     """Whether there is nothing smooth in them."""
     known = np.isfinite(values)
-    if known.sum() < 3:
-        return False
-    rough = _differences(t[known], values[known], int(np.clip(known.sum() - 2, 2, _ORDER - 2)))
-    return bool(np.median(np.abs(values[known])) <= 4 * np.median(rough))
+    return bool(known.sum() > 2 and np.median(_deviation(t[known], values[known])) > 0)
 
 
 def _not_below_both_neighbours(sizes: Real) -> Real:
@@ -145,49 +152,43 @@ def _nearby(sizes: Real) -> Real:
 def _scatter(t: Real, g: Real, faint: Real, rounding: Real) -> Real:
     """The noise in each stretch over which g is faint and has nothing smooth in it."""
     noise = np.zeros(len(g))
-    quiet = (np.abs(g) < faint) & np.append(True, np.diff(t) > 0)
-    ends = np.flatnonzero(np.diff(quiet, prepend=False, append=False))
-    for run in map(slice, ends[::2], ends[1::2]):
+    for run in _runs((np.abs(g) < faint) & np.append(True, np.diff(t) > 0)):
         count, at_end = run.stop - run.start, run.start == 0 or run.stop == len(g)
         if count > (2 if at_end else _ORDER):  # a few points within may be the top of a smooth peak
             unit = np.where(rounding[run] > 0, rounding[run], 1)  # the noise grows with the matrix
-            rough = _differences(t[run], g[run] / unit, int(np.clip(count - 2, 2, _ORDER - 2)))
-            sigma, size = _typical(rough, count), _typical(np.abs(g[run] / unit), count)
-            sigma = np.where(size <= 4 * sigma, np.fmax(sigma, size), 0)
+            sigma = _deviation(t[run], g[run] / unit) * (_deviation(t[run], g[run]) > 0)
             if count == len(g) and sigma.all():  # it may have hopped among copies of uneven noise
                 sigma[:] = sigma.max()
             noise[run] = _SIGMAS * np.fmax(sigma * unit, _white_noise(t[run], g[run]))
     return noise
 
 
-def _tested(
-    seen: Real,
-    cover: PathCover,
-    column: int,
-    event: EventFunction,
-    g: Real,
-    floor: Real,
-    faint: Real,
-    rounding: Real,
-    sampler: Sampler,
-) -> Real:
-    """Coarse points make a faint g look rough, and few hide its noise. Two solves tell which."""
-    doubtful = (np.abs(g) > floor) & (np.abs(g) < faint) & (rounding > 0)
-    if not (doubtful & (g > 0)).any():
-        return seen
-    point = int(np.where(doubtful, np.abs(g) / np.where(doubtful, rounding, 1), 0).argmax())
-    moving = np.abs(cover.steps) > 0
-    way = 1 if point < len(moving) and moving[point] else -1
-    alpha = cover.alpha[point] + way * _NUDGE * cover.steps[point - (way < 0)] * np.array([1, 2])
-    miss = np.abs((rows := sampler.at(alpha).values) - cover.values[point, column])
-    if not np.isfinite(miss).any(axis=1).all():
-        return seen
-    near = event(alpha, rows[[0, 1], np.nanargmin(miss, axis=1)])
-    bend = abs(g[point] - 2 * near[0] + near[1])
-    measured = _SIGMAS**2 * bend * rounding / rounding[point] * (np.abs(g) < faint)
-    if _SIGMAS**3 * bend < abs(g[point]):
-        return np.asarray(np.minimum(seen, measured))
-    return np.asarray(np.where(seen > 0, seen, measured))
+def _deviation(t: Real, values: Array) -> Real:
+    """The standard deviation round each value; zero where they have something smooth in them."""
+    rough = _differences(t, values, int(np.clip(len(t) - 2, 2, _ORDER - 2)))
+    sigma, size = _typical(rough, len(t)), _typical(np.abs(values), len(t))
+    return np.where(size <= 4 * sigma, np.fmax(sigma, size), 0)
+
+
+def _runs(mask: Mask) -> Iterator[slice]:
+    ends = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return map(slice, ends[::2], ends[1::2])
+
+
+def _bend(
+    cover: PathCover, event: EventFunction, sampler: Sampler, point: int, column: int
+) -> float:
+    """The second difference of g over two tiny steps from a point; NaN if it cannot be had."""
+    step = point if point < len(cover.steps) and cover.linked[point, column] else point - 1
+    if step < 0 or not cover.linked[step, column]:
+        return np.nan
+    shares = _NUDGE * np.arange(3) * (1 if step == point else -1)
+    alpha = cover.alpha[point] + shares * cover.steps[step]
+    omega = cover.values[point, column] + shares * np.diff(cover.values[step : step + 2, column])
+    for k in (1, 2):
+        row = sampler.values(alpha[k])
+        omega[k] = row[np.abs(row - omega[k]).argmin()] if len(row) else np.nan
+    return float(abs(event(alpha, omega) @ [1, -2, 1]))
 
 
 def _differences(t: Real, values: Array, order: int) -> Real:
