@@ -50,7 +50,9 @@ class EventFunction:
                 f"returns NaN. Return one real number, as `{_EXAMPLE}` does."
             )
 
-    def gradient(self, alpha: Array | complex, omega: Array | complex, step: float) -> Complex:
+    def gradient(
+        self, alpha: Array | complex, omega: Array | complex, step: Real | float
+    ) -> Complex:
         """dg/d(Re omega) + i dg/d(Im omega), by differences over ``step``."""
         if self.function is None:
             return np.nan_to_num(growth_gradient(omega, self.growth))

@@ -238,7 +238,10 @@ class Line:
             guides[place, column] = values[use]
             doubt[place, column] = np.fmin(errors[use], doubt[place, column])
         doubt += _LEAST_DOUBT * typical + EPS * np.abs(guides) + np.sqrt(TINY)
-        slots = assign((np.abs(guides[..., None] - rows[:, None]) / doubt[..., None]) ** 2)
+        # Squares alone would let a value that has left a window push each other one along.
+        slots = assign(
+            np.log1p((np.abs(guides[..., None] - rows[:, None]) / doubt[..., None]) ** 2)
+        )
         before, after = slots >= 0, slots >= 0
 
         for way, attached in ((1, before), (-1, after)):  # modes that end within the step

@@ -22,6 +22,7 @@ _STIFF = 1e4  # an eigenvalue this many times the typical one is spurious, and n
 _FAINT = 1e-4  # of the modes' size: a rough g below this is noise, however few the points
 _LOUD = 1e-2  # and up to this, if there are enough samples to show that none of it is smooth
 _SIGMAS = 5  # the noise that is allowed for, in standard deviations
+_FLICKER = 2.02  # half digits: a faint g of one unit in its last digit may be noise, rounded up
 _TRIALS = 3  # solves that measure a function's noise; one may fall on a branch point
 _NUDGE = 1e-3  # of a step: it changes even single precision, and leaves a smooth g straight
 _NEAR = 3  # points on each side that set a local scale
@@ -48,65 +49,82 @@ def noise_level(
     sampler: Sampler | None,
 ) -> Level:
     """For the columns in which ``g`` is known. A ``sampler`` measures the noise."""
-    level = Level(*np.zeros((5, *g.shape)))
-    moduli = np.abs(cover.values)
-    largest = _not_below_both_neighbours(np.fmax.reduce(moduli, axis=1))
-    count = np.isfinite(moduli).sum(axis=1, keepdims=True)
-    typical = np.take_along_axis(np.sort(moduli, axis=1), count // 2 % g.shape[1], axis=1)[:, 0]
-    t = np.append(0, np.cumsum(np.nan_to_num(np.abs(cover.steps))))
-    trials = _trials(cover, sampler) if sampler else []
+    level, noise = Level(*np.zeros((5, *g.shape))), _Noise(cover, event, alpha_error, sampler)
     for column in np.flatnonzero(np.isfinite(g).any(axis=0)).tolist():
-        omega, own = cover.values[:, column], g[:, column]
-        size = _not_below_both_neighbours(np.fmax(moduli[:, column], typical))
+        for table, own in zip(
+            level, noise.of(column, g[:, column], digits[:, column]), strict=True
+        ):
+            table[:, column] = own
+    return level
+
+
+class _Noise:
+    def __init__(
+        self, cover: PathCover, event: EventFunction, alpha_error: Real, sampler: Sampler | None
+    ) -> None:
+        self.cover, self.event, self.alpha_error, self.sampler = cover, event, alpha_error, sampler
+        self.t = np.append(0, np.cumsum(np.nan_to_num(np.abs(cover.steps))))
+        moduli = np.sort(np.abs(cover.values), axis=1)
+        self.largest = _not_below_both_neighbours(np.fmax.reduce(moduli, axis=1))
+        self.typical = moduli[np.arange(len(moduli)), np.isfinite(moduli).sum(axis=1) // 2]
+        self.trials = _trials(cover, sampler) if sampler else []
+
+    def of(self, column: int, g: Real, digits: Complex) -> Level:
+        cover, omega, known = self.cover, self.cover.values[:, column], np.isfinite(g)
+        size = _not_below_both_neighbours(np.fmax(np.abs(omega), self.typical))
         # A free body's double zero is scattered by the square root of the rounding.
-        scattered = np.sqrt(_CONDITION * EPS) * largest
-        free = not (moduli[:, column] > scattered).any() and _is_rough(t, omega)
-        norm = largest if free else np.fmin(largest, _STIFF * size)
-        uphill = np.zeros(len(own), complex)
-        known = np.isfinite(own)
-        nudge = np.sqrt(EPS) * np.where(size > 0, size, 1)[known]
-        uphill[known] = event.gradient(cover.alpha[known], omega[known], nudge)
+        scattered = np.sqrt(_CONDITION * EPS) * self.largest
+        free = not (np.abs(omega) > scattered).any() and _is_rough(self.t, omega)
+        norm = self.largest if free else np.fmin(self.largest, _STIFF * size)
+
+        uphill, nudge = np.zeros(len(g), complex), np.sqrt(EPS) * np.where(size > 0, size, 1)
+        uphill[known] = self.event.gradient(cover.alpha[known], omega[known], nudge[known])
         gain = np.abs(uphill)
-        digit = np.abs(uphill.real) * digits[:, column].real
-        digit = (digit + np.abs(uphill.imag) * digits[:, column].imag) / 2
+        digit = (np.abs(uphill.real) * digits.real + np.abs(uphill.imag) * digits.imag) / 2
         inexact = np.nan_to_num(cover.noise[:, column]) * gain * (not digits.any())
 
-        gaps = np.abs(cover.values - omega[:, None])
-        motion = _nearby(np.abs(np.gradient(omega)))
+        gaps, motion = np.abs(cover.values - omega[:, None]), _nearby(np.abs(np.gradient(omega)))
+        own = _nearby(np.abs(omega))
         spread = np.fmax(np.fmax.reduce(gaps, axis=1), motion / _LOUD)
         rounding = _ROUNDING * norm * gain
-        faint = _FAINT * np.fmin(_nearby(moduli[:, column]), spread) * gain + _CONDITION * rounding
-        faint = np.fmax(faint, scattered * gain * free)
-        floor = rounding * max(_excess(trials, omega, norm), _UNSEEN)
-        floor = np.fmax(floor, np.where(2 * digit < faint, 2.02 * digit, 0))  # a flickering digit
-        if (own > floor).any():
-            seen = _scatter(t, own, faint, rounding)
-            if sampler:
-                # Coarse points make a faint g look rough, and few hide its noise. Solves tell.
-                for run in _runs((np.abs(own) < faint) & (rounding > 0)):
-                    if (own > floor)[run].any():
-                        point = run.start + int((own[run] / rounding[run]).argmax())
-                        bend = _bend(cover, event, sampler, point, column)
-                        measured = _SIGMAS**2 * bend * rounding[run] / rounding[point]
-                        if _SIGMAS**3 * bend < own[point]:
-                            seen[run] = np.minimum(seen[run], measured)
-                        elif not seen[run].any():
-                            seen[run] = np.nan_to_num(measured)
+        faint = np.fmax(_FAINT * np.fmin(own, spread), scattered * free) * gain
+        faint += _CONDITION * rounding
+        floor = np.fmax(rounding * max(_excess(self.trials, omega, norm), _UNSEEN), inexact)
+        floor = np.fmax(floor, _FLICKER * digit * (2 * digit < faint))
+        if (g > floor).any():
+            seen = _scatter(self.t, g, faint, rounding)
+            if self.sampler:
+                self._test(seen, column, g, floor, faint, rounding)
             else:
-                white = _white_noise(t[known], own[known])
-                loud = (2 * digit < white) & (white < _LOUD * _nearby(moduli[:, column]) * gain)
+                white = _white_noise(self.t[known], g[known])
+                loud = (2 * digit < white) & (white < _LOUD * own * gain)
                 seen = np.fmax(seen, _SIGMAS * white * loud)
             floor = np.fmax(floor, seen)
-        if alpha_error.any():
-            with np.errstate(all="ignore"):
-                digit += np.nan_to_num(np.abs(np.gradient(own) / np.gradient(t))) * alpha_error
-        level.gain[:, column], level.digit[:, column] = gain, np.fmax(digit, inexact)
-        level.floor[:, column] = floor = np.fmax(floor, inexact)
-        level.solver[:, column] = floor if sampler else np.fmin(floor, _CONDITION * rounding)
+
+        solver = floor if self.sampler else np.fmin(floor, _CONDITION * rounding)
         with np.errstate(all="ignore"):
-            copies = gaps <= twin_gap(motion, norm, level.solver[:, column] / gain)[:, None]
-        level.reach[:, column] = _nearby(np.fmin.reduce(np.where(copies, np.nan, gaps), axis=1))
-    return level
+            slope = np.nan_to_num(np.abs(np.gradient(g) / np.gradient(self.t)), posinf=0)
+            copies = gaps <= twin_gap(motion, norm, solver / gain)[:, None]
+        reach = _nearby(np.fmin.reduce(np.where(copies, np.nan, gaps), axis=1))
+        return Level(gain, np.fmax(digit + slope * self.alpha_error, inexact), floor, solver, reach)
+
+    def _test(
+        self, seen: Real, column: int, g: Real, floor: Real, faint: Real, rounding: Real
+    ) -> None:
+        """Correct the noise ``seen`` by solves.
+
+        Coarse points make a faint g look rough, and few points hide its noise.
+        """
+        assert self.sampler
+        for run in _runs((np.abs(g) < faint) & (rounding > 0)):
+            if (g > floor)[run].any():
+                point = run.start + int((g[run] / rounding[run]).argmax())
+                bend = _bend(self.cover, self.event, self.sampler, point, column)
+                measured = _SIGMAS**2 * bend * rounding[run] / rounding[point]
+                if _SIGMAS**3 * bend < g[point]:
+                    seen[run] = np.minimum(seen[run], measured)
+                elif not seen[run].any():
+                    seen[run] = np.nan_to_num(measured)
 
 
 def _trials(cover: PathCover, sampler: Sampler) -> list[tuple[int, Complex]]:

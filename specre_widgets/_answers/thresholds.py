@@ -7,6 +7,7 @@ cannot rule one out; then the models of the finer line are asked again.
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cmp_to_key
 from typing import TypeVar
 
 import numpy as np
@@ -224,14 +225,11 @@ def _falls(line: Line, step: int) -> bool:
 
 
 def in_order(found: list[_Record]) -> list[_Record]:
-    """By rising Re alpha, then Im alpha; those at one place go by mode."""
-    groups: list[list[_Record]] = []
-    for one in sorted(found, key=lambda one: (one.alpha.real, one.alpha.imag)):
-        last = groups[-1][-1] if groups else None
-        if last and abs(one.alpha - last.alpha) <= min(
-            one.error + last.error, _SAME_ALPHA * abs(one.alpha)
-        ):
-            groups[-1].append(one)
-        else:
-            groups.append([one])
-    return [one for group in groups for one in sorted(group, key=lambda one: one.mode)]
+    """By rising Re alpha, then Im alpha, then mode. Parts that agree but for rounding are equal."""
+
+    def compare(one: _Record, other: _Record) -> float:
+        apart = one.alpha - other.alpha
+        same = min(one.error + other.error, _SAME_ALPHA * abs(one.alpha))
+        return next((p for p in (apart.real, apart.imag) if abs(p) > same), one.mode - other.mode)
+
+    return sorted(found, key=cmp_to_key(lambda one, other: int(np.sign(compare(one, other)))))

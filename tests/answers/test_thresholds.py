@@ -431,3 +431,34 @@ def test_noise_round_a_branch_point_makes_no_further_thresholds():
     check(sw.sort(noisy, LINE).thresholds(), [0.41], 1e-4)
     repeated = hidden(lambda a: np.kron(np.eye(2), block(a)), 3e3)
     check(sw.sort(repeated, LINE).thresholds(), [0.41, 0.41], 1e-4)
+
+
+def test_a_window_that_changes_its_last_member_moves_no_mode():
+    def source(a):
+        last = 6 if np.isin(a, LINE) else 1
+        return np.array([3.5 + 1j * (a - 0.41), 2 - 0.6j, 4 - 0.6j, 5 - 0.6j, last - 0.6j])
+
+    check(sw.sort(source, LINE).thresholds(), [0.41])
+
+
+@pytest.mark.parametrize("decades", [2, 4, 7])
+def test_a_band_of_instability_on_a_sweep_over_many_decades(decades):
+    def reaction(k):  # its determinant is 20 k^4 - 18 k^2 + 1
+        return np.array([[1 - k * k, -1], [3, -2 - 20 * k * k]])
+
+    k, edges = np.logspace(-3, decades, 61), np.sqrt(np.roots([20, -18, 1]))[::-1]
+    check(sw.sort(reaction, k, growth="real").thresholds(), edges)
+    check(sampled(reaction, k, growth="real").thresholds(), edges, 1e-3)
+
+
+def test_a_second_call_solves_nothing():
+    source = Counted(wing)
+    result = sw.sort(sw.polynomial(source), np.linspace(0, 2, 9))
+    first, calls = result.thresholds(), len(source.calls)
+    assert result.thresholds() == first
+    assert len(source.calls) == calls
+
+
+def test_real_modes_on_a_complex_line():
+    result = sw.sort(lambda z: [np.expm1(z.real - 0.41), -1 - z.real], LINE + 0.5j, growth="real")
+    check(result.thresholds(), [0.41 + 0.5j])
