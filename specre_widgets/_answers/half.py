@@ -273,7 +273,10 @@ def _merger(step: Step, specials: list[Special], sheets: int, scale: float) -> S
         return float(np.abs(step(u, derivative=True) / step.scale)[[0, -1]].max())
 
     for special in specials:
-        if special.kind == "meeting" and rate(special.u) < _STILL * max(rate(0), rate(1)):
+        # The step's cubic may be too crude to show a standstill that a reversal there bears out.
+        reverses = any(_turns(other) and abs(other.u - special.u) < _STILL for other in specials)
+        still = _STILL**0.5 if reverses else _STILL
+        if special.kind == "meeting" and rate(special.u) < still * max(rate(0), rate(1)):
             return special
     before, gap = (np.abs(node.neighbours).min(initial=np.inf) for node in (step.a, step.b))
     closes_in = sheets > 1 and gap < min(before, _ALL_BUT * scale)
