@@ -237,7 +237,7 @@ def _narrowed(
         jump = hops[k] or _jumps(outside, inside, span)
         if through[k]:
             _allow_for_solver_noise(outside, inside, span * FINE)
-        blur = max(_blur(inside, digit), float(width[k]))
+        blur = max(_blur(inside, digit, ends.g[k, 0] * (not through[k])), float(width[k]))
         neutral = outside.reading.neutral[outside.at_point][:2]
         unmodelled = bool(not through[k] and neutral.sum() == 2 and not _meets(inside))
         error = _error(outside, inside, through[k], resting[k], unmodelled)
@@ -283,11 +283,13 @@ def _allow_for_solver_noise(outside: Side, inside: Side, within: float) -> None:
             np.fmax(side.reading.error, _CLEAR * rise, out=side.reading.error)
 
 
-def _blur(inside: Side, digit: float) -> float:
+def _blur(inside: Side, digit: float, edge: float) -> float:
     """The distance to where g is clear of the noise, or else as high as it gets."""
     up = inside.reading
     stretch = np.arange(len(up.g)) <= inside.first(inside.at_point & (up.g < -up.level))
     clear = (up.g >= _CLEAR * np.fmax(up.level, digit)) & stretch
+    # The level falls as two modes part, so a slow onset must also leave behind what it began with.
+    clear &= up.g >= np.sqrt(_CLEAR) * edge
     return float(inside.distance[clear.argmax() if clear.any() else np.nanargmax(up.g * stretch)])
 
 

@@ -23,6 +23,7 @@ from .sign_changes import FINE, Change, lasting, open_steps, search
 _TOLERANCE = 1e-9  # of the steps nearby: the error that is aimed at
 _JUMP_WIDTH = 1e-7  # of a step: what is still a jump in so narrow a bracket is taken for one
 _ROUNDS = 30  # of models and solves; a smooth g takes two or three
+_APPARENT = 4  # times the level: a bracket that rises no higher is all within the noise
 _SPLIT = 1 / 8  # of a bracket: a change that is less well known is not worth two solves round it
 _BISECTIONS = 10  # between two rounds of models, where those do not fit
 _SHORT = 0.99  # of the way to a guess
@@ -105,7 +106,9 @@ def _next_solves(line: Line, change: Change) -> list[tuple[int, float]]:
     if bracketed or width <= (narrow if change.jump else tolerance):
         return []
     noise = change.blur * change.through  # solves any nearer to a zero would show nothing else
-    if width <= max(min(change.error, fine), 3 * noise):
+    ends = np.s_[step : step + 2, change.column]
+    lost = change.blur * (line.g[ends] < _APPARENT * line.level[ends]).all()
+    if width <= max(min(change.error, fine), 3 * noise, lost):
         return []
     offset = max(change.error / 2, tolerance / 3, narrow / 3 * change.jump, noise) / width
     if offset < _SPLIT / 2:

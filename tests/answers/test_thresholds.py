@@ -462,3 +462,9 @@ def test_a_second_call_solves_nothing():
 def test_real_modes_on_a_complex_line():
     result = sw.sort(lambda z: [np.expm1(z.real - 0.41), -1 - z.real], LINE + 0.5j, growth="real")
     check(result.thresholds(), [0.41 + 0.5j])
+
+
+@pytest.mark.parametrize("power", [1, 3, 5])
+def test_the_error_covers_an_onset_that_is_slower_than_a_square_root(power):
+    source = hidden(lambda a: [[5, 1, 0], [(0.41 - a) ** power, 5, 0], [0, 0, 400]], 3)
+    check(sw.sort(source, LINE).thresholds(), [0.41], 10 ** (-7 / power))
