@@ -19,7 +19,7 @@ _FEW_PAIRS = 30_000  # of modes, summed over the points: about a second's search
 
 def is_small(result: ModeMap) -> bool:
     """Whether its double roots and cusps are found in a moment."""
-    return result.spectrum.size * result.values.shape[-1] <= _FEW_PAIRS
+    return bool(result.spectrum.size * result.values.shape[-1] <= _FEW_PAIRS)
 
 
 def summary(

@@ -88,6 +88,8 @@ def test_a_fault_in_a_chosen_column_is_still_an_error():
     path = write("{0} x {1} {2} {3}", below="1.0 x 2.0 1.5.3 4.0\n")
     with pytest.raises(sw.InputError, match=r'line 9: "1\.5\.3" in column 3'):
         sw.read(path, alpha=0, values=[2, 3, 4])
+    with pytest.raises(sw.InputError, match=r'line 9: "ca\.1" in column 0'):
+        sw.read(write("{0} {1}", below="ca.1 2.5\n"), alpha=0, values=[1])
     with pytest.raises(sw.InputError, match="line 17: each record has 2 lines"):
         sw.read(write("{0} {1}\n{2} {3}", below="1 2\n"), records=2)
 

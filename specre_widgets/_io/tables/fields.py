@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -56,6 +57,10 @@ class Columns:
 
     def with_numbers(self) -> list[int]:
         """All columns but spacers, notes, and the flags in our own output."""
+        return list(self._with_numbers)
+
+    @cached_property
+    def _with_numbers(self) -> list[int]:
         table = self.table
         is_empty = np.asarray(table.blank.all(axis=0))
         plain = set(map(names.family, self.names))

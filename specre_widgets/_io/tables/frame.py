@@ -146,8 +146,10 @@ class Pattern:
         cells, chosen = row.cells, chosen or self.numeric
         if row.comment or not chosen:
             return False
-        is_whole = all(k < len(cells) and numbers.is_number(cells[k]) for k in chosen)
-        if is_whole and len(cells) == self.width:
+        filled = [cells[k] for k in chosen if k < len(cells) and numbers.is_number(cells[k])]
+        is_whole = len(filled) == len(chosen)
+        # A title that is as wide as the table, such as "Band 2", holds only a count.
+        if len(cells) == self.width and (is_whole or not all(map(str.isdecimal, filled))):
             return True
         words = {k for k, cell in enumerate(cells) if numbers.is_word(cell)}
         is_shifted = any(k < max(chosen) for k in words.intersection(self.numeric))

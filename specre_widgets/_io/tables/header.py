@@ -92,8 +92,8 @@ def is_numbered_header(first: Row, others: list[Row]) -> bool:
     if not numbers.is_number(cells[0]):
         is_label = bool(cells[0]) and not numbers.is_number(others[0].cells[0])
         return not is_label and names.group_length(cells[1:]) > 0
-    if names.group_length(cells[:-1]) and cells[-1].isalpha() and numbers.is_word(cells[-1]):
-        return len(others[0].cells) == len(cells) and numbers.is_number(others[0].cells[-1])
+    if names.group_length(cells[:-1]) and numbers.is_word(cells[-1]):
+        return len(others[0].cells) == len(cells) and not numbers.is_word(others[0].cells[-1])
     # A writer that spells zero as 0.0 or 0j did not write this row as numbers.
     spelled = (cell for row in others for cell in row.cells)
     is_counting = cells == [str(k) for k in range(len(cells))]

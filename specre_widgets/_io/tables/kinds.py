@@ -77,7 +77,9 @@ class Kinds(Columns):
         modes = rest if known else rest[1:]
         for k in () if self._are_whole(modes) or self._are_sorted(modes) else rest[1:]:
             column = self._real.get(k, np.array([0.5]))
-            if _are_occupations(column) and not column.min():
+            if _are_occupations(column) and not (
+                column.min() or names.is_parameter(self.titles[k])
+            ):
                 found[k] = _OCCUPATION
             elif self._are_whole([k]) and points.is_jumbled(column):
                 found[k] = "a count of something"
