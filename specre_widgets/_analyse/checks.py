@@ -40,14 +40,15 @@ def confirm(lattice: Lattice, sampler: Sampler, find: Find) -> Find | Ring | Non
     motion, same = lattice.motion[point, held].max(), lattice.resolution[point, held].max()
     allowed = SAFETY * zero.omega_spread() + same
     near = _nearest(values, zero.omega, zero.sheets)
-    if len(held) > zero.sheets and not hermitian:  # rounding scatters copies, but not their mean
-        near = _nearest(values, zero.omega, len(held)).mean(keepdims=True)
     if len(values) < (~np.isnan(lattice.values[point])).sum():
         # Modes may end where they meet, as real roots do: look just inside their range.
         inward = 2 * zero.spread * np.sign(lattice.alpha[point] - place)
         inside = _nearest(sampler.values(place + inward), zero.omega, zero.sheets)
         near = min(near, inside, key=lambda some: np.fmin(np.abs(some - zero.omega).max(), np.inf))
-    if not (np.abs(near - zero.omega) <= allowed).all():
+    # Rounding scatters more modes than the model has seen, such as copies, but not their mean.
+    unseen = len(held) > min(zero.sheets, zero.model.size) and not hermitian
+    tested = _nearest(values, zero.omega, len(held)).mean() if unseen else near
+    if not np.all(np.abs(tested - zero.omega) <= allowed):
         return None
     if zero.sheets > 2 and not near.imag.any() and (width := np.ptp(near.real)) > same:
         # Rounding would scatter a defective root of three modes off the real axis. These levels

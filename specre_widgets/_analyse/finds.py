@@ -93,10 +93,10 @@ def merge(lattice: Lattice, finds: list[Find]) -> list[Find]:
             new -= set(lattice.carry(kept[k].point, kept[k].slots, best.point))
         if best.zero.multiplicity == 1 < best.zero.model.size:
             # In a simple zero of a whole cluster no other mode can take part, unless it is a copy.
-            values, held = lattice.values[best.point], list(best.slots)
-            same = _ALIKE * lattice.resolution[best.point, held].max()
-            copies = {slot for slot in new if np.abs(values[held] - values[slot]).min() <= same}
-            kept[twins[0]] = replace(best, slots=tuple(sorted({*held, *copies})))
+            values, own = lattice.values[best.point], list(best.slots)
+            same = _ALIKE * lattice.resolution[best.point, own].max()
+            copies = {slot for slot in new if np.abs(values[own] - values[slot]).min() <= same}
+            kept[twins[0]] = replace(best, slots=tuple(sorted({*own, *copies})))
         elif not new:
             continue
         elif zero.spread < _ALIKE * best.zero.spread:

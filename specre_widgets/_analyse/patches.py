@@ -10,7 +10,7 @@ from .._local.model import MOST, Model, distinct, fit_models
 from .._local.path import is_geometric
 from .._local.zeros import LogModel, Zero, find_zeros, is_complete
 from .._match.links import follow
-from .._match.table import blocks, pick
+from .._match.table import blocks, pick, ratio
 from .._progress import pulse
 from .._types import Complex, Index, Mask, Real
 from .finds import Find, identify, with_all_modes
@@ -158,7 +158,7 @@ def models(
         patch, slots = _neighbourhood(lattice, seeds[rows], widths[-1], reach, stride)
         alpha = lattice.alpha[patch]
         smooth = ~_are_erratic(alpha, pick(lattice.values, patch[..., None], slots), least)
-        geometric = is_geometric(np.sort(alpha.real)) & lattice.is_real
+        geometric = is_geometric(np.sort(alpha.real) - _origin(alpha)) & lattice.is_real
         for width, in_log in product(widths, (False, True)):
             some = np.flatnonzero((geometric if in_log else smooth) & ~final[rows])
             fits = _fit(lattice, patch[some], slots[some, :, :width], least, cusps, in_log)
@@ -179,8 +179,19 @@ def _fit(
     values, sizes = distinct(lattice.values[at], same, cusps), np.full(len(patch), least)
     if not in_log:
         return fit_models(alpha, values, lattice.noise[at], sizes, not cusps)
-    fits = fit_models(np.log(alpha / alpha[:, :1]), values, lattice.noise[at], sizes, not cusps)
-    return [m and LogModel(**vars(m), origin=a) for m, a in zip(fits, alpha[:, 0], strict=True)]
+    origin = _origin(alpha)
+    arms = alpha - origin
+    fits = fit_models(np.log(arms / arms[:, :1]), values, lattice.noise[at], sizes, not cusps)
+    return [
+        model and LogModel(**vars(model), origin=origin[row, 0], arm=arms[row, 0])
+        for row, model in enumerate(fits)
+    ]
+
+
+def _origin(alpha: Complex) -> Real:
+    """Where the steps of each real patch would shrink to nothing, by Aitken's extrapolation."""
+    first, middle, last = np.sort(alpha.real).T[[0, alpha.shape[1] // 2, -1], :, None]
+    return np.asarray(middle - ratio((middle - first) * (last - middle), first + last - 2 * middle))
 
 
 def _neighbourhood(

@@ -115,7 +115,7 @@ class Refiner:
         goal *= (_FOR_CUSPS if self.cusps else 1) * (
             _FOR_NOISE if _is_limited_by_noise(zero) else 1
         )
-        return _uncertainty(zero) <= goal
+        return bool(_uncertainty(zero) <= goal)
 
     def _is_known(self, find: Find) -> bool:
         """Whether a find has been kept already. One without slots is told by its values alone."""

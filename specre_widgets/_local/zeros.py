@@ -34,24 +34,25 @@ _LEAVE, _STRIDE = 1 / 30, 0.7  # leaving a zero: the first step, in clearances; 
 
 @dataclass(frozen=True, eq=False)
 class LogModel(Model):
-    """A model that was fitted in log(alpha / origin), as geometric steps ask."""
+    """A model that was fitted in log((alpha - origin) / arm), as geometric steps ask."""
 
     origin: complex
+    arm: complex
 
     def z(self, alpha: Array | complex) -> Complex:
-        return super().z(np.log(np.asarray(alpha, complex) / self.origin))
+        return super().z(np.log((np.asarray(alpha, complex) - self.origin) / self.arm))
 
     def in_alpha(self, zero: "Zero") -> "Zero":
         """A zero whose place and lengths are still those of the logarithm, in terms of alpha."""
-        alpha = complex(self.origin * np.exp(zero.alpha))
+        rate = complex(self.arm * np.exp(zero.alpha))
         return replace(
             zero,
-            alpha=alpha,
-            error=abs(alpha) * float(np.expm1(zero.error)),
-            spread=abs(alpha) * float(np.expm1(zero.spread)),
-            clearance=abs(alpha) * zero.clearance,
-            others=abs(alpha) * zero.others,
-            slope=zero.slope / alpha,
+            alpha=self.origin + rate,
+            error=abs(rate) * float(np.expm1(zero.error)),
+            spread=abs(rate) * float(np.expm1(zero.spread)),
+            clearance=abs(rate) * zero.clearance,
+            others=abs(rate) * zero.others,
+            slope=zero.slope / rate,
         )
 
 
@@ -147,8 +148,8 @@ def find_zeros(
     """
     exact = fresh or model.noise.max() < _ROUNDING[not model.converged]
     if isinstance(model, LogModel):
-        resultant = _Resultant(model, cusps, alpha, float(np.log1p(reach / abs(alpha))))
-        return [model.in_alpha(zero) for zero in resultant.zeros(bool(exact))]
+        reach = float(np.log1p(reach / abs(alpha - model.origin)))
+        return list(map(model.in_alpha, _Resultant(model, cusps, alpha, reach).zeros(bool(exact))))
     return _Resultant(model, cusps, alpha, reach).zeros(bool(exact))
 
 
