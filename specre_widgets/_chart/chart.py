@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 import numpy as np
 
 from .._answers import Curve, TrackPoint
+from .._display import Records, html_table
 from .._errors import InputError, format_number
 from .._modemap import ModeMap
 from .._sorting import Sorting
@@ -97,7 +98,7 @@ class Chart:
 
         Whole curves of them, such as an undamped flutter boundary, are not listed.
         """
-        return self._plane.double_roots()
+        return Records(self._plane.double_roots())
 
     def boundaries(self, function: Callable[[Any, Any], Any] | None = None) -> list[Boundary]:
         """The curves on which `growth` changes sign, each once.
@@ -179,6 +180,13 @@ class Chart:
         return to_xarray(self._plane)
 
     def __repr__(self) -> str:
+        title, facts = self._summary()
+        return "\n".join([title, *(f"  {name:<10} {text}" for name, text in facts)])
+
+    def _repr_html_(self) -> str:
+        return html_table(*self._summary())
+
+    def _summary(self) -> tuple[str, list[tuple[str, str]]]:
         plane, (rows, columns, count) = self._plane, self.values.shape
         facts = [
             (name, " to ".join(map(format_number, axis.values[[0, -1]])) + spacing)
@@ -189,8 +197,7 @@ class Chart:
             ("unstable", f"{(plane.growth > plane.rounding).sum()} of {rows * columns} points"),
             ("uncertain", f"{self.uncertain.sum()} of {(plane.sorting.slots >= 0).sum()} steps"),
         ]
-        title = f"Chart of {count} mode{'s' * (count != 1)} on a {rows} x {columns} grid"
-        return "\n".join([title, *(f"  {name:<10} {text}" for name, text in facts)])
+        return f"Chart of {count} mode{'s' * (count != 1)} on a {rows} x {columns} grid", facts
 
 
 def plane_of(chart: Chart) -> tuple[Plane, list[Curve]]:

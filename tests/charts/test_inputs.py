@@ -170,6 +170,7 @@ def test_samples_that_cannot_tell_a_crossing_leave_doubts():
     assert chart.uncertain.sum() == 8
     assert len(chart.row(0.01).doubts) == 1
     assert "uncertain  8 of 80 steps" in repr(chart)
+    assert "<td>&lt;b&gt;</td>" in sw.chart(samples, k, {"<b>": gap})._repr_html_()
 
 
 def fails(k, load):
