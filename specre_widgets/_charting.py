@@ -18,9 +18,11 @@ from ._chart.source import OnPlane
 from ._errors import InputError, SourceError, format_number
 from ._growth import growth_rate
 from ._limits import as_limits, check_limit
+from ._match.links import follow
 from ._options import refuse_unknown
 from ._solve import Sampler, solve, with_keywords
 from ._sort import OPTIONS, sorting_for
+from ._sorting import Sorting
 from ._sources import with_shapes
 
 if TYPE_CHECKING:
@@ -118,6 +120,8 @@ def chart(
         except SourceError as error:
             raise on_plane.reworded(error) from error.__cause__
         row_sampler = _row_sampler(on_plane, sorting.options.modes, options)
+    if options.get("start") is None:
+        sorting = _by_clearest_column(sorting)
     x = replace(x, label=sorting.labelling.alpha or "α")
     plane = Plane(sorting, x, y, keyword, row_sampler)
     _warn_of_unfollowed(plane)
@@ -251,6 +255,24 @@ def _row_sampler(
         return solve(source, on_plane.x.values[:1], modes=modes, **window).sampler
 
     return sampler
+
+
+def _by_clearest_column(sorting: Sorting) -> Sorting:
+    """The same modes in the first row, carried to the others up the column of fewest doubts.
+
+    A column that enters and leaves a region of conjugate pairs would exchange their numbers in
+    all the rows beyond it.
+    """
+    options, surface, (row, column) = sorting.options, sorting.surface, sorting.start_index
+    is_plain = options.sweep == "horizontal" and options.period is None and not options.cuts
+    if not is_plain or not sorting.flags.any() or np.isnan(surface.values).any():
+        return sorting
+    doubts = follow(surface.matching.up.doubt, sorting.slots[:-1]).sum(axis=(0, 2))
+    best = int(doubts.argmin())
+    if doubts[best] == doubts[column]:
+        return sorting
+    moved = replace(options, start=surface.alpha[row, best], rank=sorting.values[row, best])
+    return Sorting.of(surface, moved).knowing(options=options, labelling=sorting.labelling)
 
 
 def _warn_of_unfollowed(plane: Plane) -> None:

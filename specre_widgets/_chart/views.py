@@ -7,8 +7,10 @@ from functools import cached_property
 import numpy as np
 import scipy
 
+from .._analyse.records import without_noise
 from .._answers import Curve
 from .._growth import frequency, growth_rate
+from .._io.labels import split_unit
 from .._show import solid, style
 from .._show.framing import limits
 from .._show.look import Look
@@ -154,7 +156,7 @@ class Views:
         """The modes along the nearest row, the spectrum at the point, and any shape."""
         along = [self._along(chosen, "frequency")]
         if (np.abs(self.plane.growth) > self.plane.rounding).any():
-            along = [self._along(chosen, "growth"), replace(along[0], title="")]
+            along = [self._along(chosen, "growth"), replace(along[0], title="Frequency")]
             along[0].x_label = ""
         planes = [self._spectrum(chosen)]
         if chosen.shape is not None and chosen.neutral is not None:
@@ -181,8 +183,8 @@ class Views:
         for mode, line in reversed(list(zip(self._leading, heights.T, strict=True))):
             line = np.where(np.isfinite(line), line, np.nan)
             sketch.line(plane.x.values + 1j * line, style.mode_color(mode), 2)
-        title = f"Along {symbol(plane.y)} = {style.number(plane.y.values[row])}"
         label = "Growth rate" if part == "growth" else "Frequency"
+        title = f"{label} at {symbol(plane.y)} = {style.number(plane.y.values[row])}"
         plot = Plot(f"row-{part}", "other", title, plane.x.label, label, box, sketch, 215)
         return replace(plot, log_x=is_log(plane.x), share=("row", ""))
 
@@ -218,13 +220,15 @@ class Views:
         if np.isnan(rates).all():
             return f"At {where} no mode exists."
         mode = int(np.nanargmax(rates)) if chosen.neutral is None else chosen.neutral
-        name, omega = self.words.mode(mode), style.number(chosen.modes[mode], 5)
+        value = without_noise(chosen.modes[mode], plane.sorting.surface.scales.tiny)
+        name = self.words.mode(mode)
+        omega = f"{split_unit(self.words.omega)[0]} = {style.number(value, 5)}"
         if chosen.neutral is not None:
-            return f"At {where}, on the boundary: {name} is neutral, at {omega}."
+            return f"At {where}, on the boundary: {name} is neutral, with {omega}."
         if abs(rates[mode]) <= plane.rounding:
             return f"At {where}: no mode grows."
         verdict = "unstable" if rates[mode] > 0 else "stable"
-        return f"At {where}: {verdict}. The largest growth rate is that of {name}, at {omega}."
+        return f"At {where}: {verdict}. The largest growth rate is that of {name}, with {omega}."
 
     def sheets(self, chosen: Chosen) -> solid.Parts:
         """The 3-D view, with the user's numbers on its floor, or their logarithms."""

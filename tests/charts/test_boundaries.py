@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import specre_widgets as sw
-from tests.charts.problems import CASES, SCALES, charted, faults
+from tests.charts.problems import CASES, SCALES, brusselator, charted, faults
 
 GIVEN = ("function", "samples")
 UNIT = np.linspace(0, 1, 11)
@@ -59,6 +59,14 @@ def test_each_piece_knows_its_mode_and_its_critical_points(given):
             miss = np.abs(np.subtract((point.alpha, point.parameter), place)).max()
             assert miss <= point.error < (1e-6 if given == "function" else 1e-2)
         assert np.array_equal(pickle.loads(pickle.dumps(track)).alpha, track.alpha)
+
+
+def test_oscillations_end_where_they_slow_to_rest():
+    k, b = np.geomspace(0.05, 4, 12), np.linspace(2, 12, 8)
+    waves, stripes = sw.chart(brusselator, k, {"b": b}, growth="real").boundaries()
+    corner = np.sqrt(np.roots([10, 8.1, -0.9]).max())  # trace and determinant both vanish
+    assert (waves.alpha.max(), stripes.alpha.min()) == pytest.approx((corner, corner))
+    assert waves.turns == waves.extrema == []
 
 
 def test_rounded_samples_have_larger_errors_that_still_hold():

@@ -162,6 +162,13 @@ def test_a_row_that_crosses_a_cut_doubts_that_step():
     assert len(chart.row(1).doubts) == 1
 
 
+def test_real_modes_keep_their_numbers_beside_a_region_of_conjugate_pairs():
+    k, b = np.geomspace(0.3, 3, 7), np.linspace(2, 8, 7)
+    chart = sw.chart(lambda k, b: [[b - 1 - k * k, 9], [-b, -9 - 10 * k * k]], k, {"b": b})
+    assert chart.values[:, 0].imag.any()
+    assert (chart.values[:, 2:, 0].real < chart.values[:, 2:, 1].real).all()
+
+
 def test_samples_that_cannot_tell_a_crossing_leave_doubts():
     k, gap = np.linspace(-1, 1, 10), np.linspace(0.005, 0.01, 4)
     samples = np.hypot(k, gap[:, None]).round(3)[..., None] * [1, -1]

@@ -48,6 +48,7 @@ class ChartPanel(Panel):
     title = "Chart"
     group = "Answers"
     tip = "The growth rate and every neutral curve, over the whole range of a slider"
+    width = "wide"
     follows_drag = False
 
     @classmethod
