@@ -63,8 +63,10 @@ def plot(plane: Plane, curves: Sequence[Curve], ax: Any = None) -> Axes:
     if field.low < 0 < field.high:
         bar.ax.axhline(0, color=style.DARK, linewidth=0.8)
     if not curves:
-        note, look = why_none(plane).removesuffix("."), {"ha": "center", "va": "top", "wrap": True}
-        axes.text(0.5, 0.97, note, transform=axes.transAxes, **look, **_LABEL)
+        note = why_none(plane).removesuffix(".")
+        axes.text(
+            0.5, 0.97, note, transform=axes.transAxes, ha="center", va="top", wrap=True, **_LABEL
+        )
     _write_criticals(axes, criticals)
     keys = [key for key in keys if key.label != "critical point"]
     if len(keys) > 1 or (keys and (keys[0].mode is None or "modes" in plane.sorting.labels)):

@@ -169,7 +169,7 @@ def _part(
     spectrum = replace(
         whole.spectrum,
         alpha=alpha,
-        probe=sampler and sampler.probe,
+        probe=sampler.probe if sampler else None,
         sampler=sampler,
         shapes=whole.spectrum.shapes and _ShapesAt(whole.spectrum, points),
         analytic=True,
