@@ -248,10 +248,10 @@ class Line:
             end = step + (way < 0)
             ending = ~cover.linked[step] & (slots < 0) & (self.modes[int(way < 0), end] >= 0)
             for row, own in np.argwhere(ending).tolist():
-                guess, gap = self.beyond(end[row], own, way, self.alpha_at(step, share)[row])
+                guess, room = self.beyond(end[row], own, way, self.alpha_at(step, share)[row])
                 miss = np.fmin(np.abs(rows[row] - guess), np.inf)
                 miss[slots[row][slots[row] >= 0]] = np.inf
-                if miss.min(initial=np.inf) < gap / _APART:
+                if miss.min(initial=np.inf) < room / _APART:
                     slots[row, own], attached[row, own] = miss.argmin(), True
         return slots, before, after
 

@@ -230,9 +230,10 @@ def _falls(line: Line, step: int) -> bool:
 def in_order(found: list[_Record]) -> list[_Record]:
     """By rising Re alpha, then Im alpha, then mode. Parts that agree but for rounding are equal."""
 
-    def compare(one: _Record, other: _Record) -> float:
+    def compare(one: Threshold | Point, other: Threshold | Point) -> int:
         apart = one.alpha - other.alpha
         same = min(one.error + other.error, _SAME_ALPHA * abs(one.alpha))
-        return next((p for p in (apart.real, apart.imag) if abs(p) > same), one.mode - other.mode)
+        parts = (part for part in (apart.real, apart.imag) if abs(part) > same)
+        return int(np.sign(next(parts, one.mode - other.mode)))
 
-    return sorted(found, key=cmp_to_key(lambda one, other: int(np.sign(compare(one, other)))))
+    return sorted(found, key=cmp_to_key(compare))

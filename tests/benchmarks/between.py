@@ -173,17 +173,22 @@ def _row(name, miss, claimed):
 
 
 def speed(seed, kind):
-    """The CPU time of a first ``at`` on 100,000 points, over that of as many eigensolves."""
+    """The CPU time of ``at`` on 100,000 points, twice, over that of as many eigensolves."""
     rng = np.random.default_rng(seed)
     a, b = _random(rng, 10, 2, kind)
-    alpha = rng.uniform(-1, 1, 100_000)
+    alpha, others = rng.uniform(-1, 1, (2, 100_000))
     result = sw.sort(lambda x: a + x * b, np.linspace(-1, 1, 101))
     stack = a + alpha[:, None, None] * b
     times = [time.process_time()]
-    for work in (lambda: result.at(alpha), lambda: np.linalg.eigvals(stack)):
+    for work in (
+        lambda: result.at(alpha),
+        lambda: result.at(others),
+        lambda: np.linalg.eigvals(stack),
+    ):
         work()
         times.append(time.process_time())
-    return np.divide(*np.diff(times))
+    *calls, solves = np.diff(times)
+    return [f"{call / solves:.3f}" for call in calls]
 
 
 def main():
@@ -194,11 +199,8 @@ def main():
     parser.add_argument("--speed", action="store_true", help="time it, instead")
     arguments = parser.parse_args()
     if arguments.speed:
-        rows = [
-            [kind, f"{speed(arguments.seed, kind):.3f}"]
-            for kind in ("complex", "real", "symmetric")
-        ]
-        print_table(["10 x 10 pencil", "at over eigvals (at most 0.1)"], rows)
+        rows = [[kind, *speed(arguments.seed, kind)] for kind in ("complex", "real", "symmetric")]
+        print_table(["10 x 10 pencil", "first call, with its models", "a later call"], rows)
         return
     names = [name for name in FAMILIES if arguments.only in name]
     found = {name: measure(name, arguments.seed, arguments.draws) for name in names}
