@@ -66,10 +66,7 @@ class Surface:
 
     def know_sites(self, roots: Sequence[RootSite], cusps: Sequence[CuspSite]) -> None:
         """Take over the sites of a saved result."""
-        matching = self.matching
-        self.singularities = Singularities(
-            self.spectrum, matching, self.wanted, matching.analytic, (roots, cusps)
-        )
+        self.singularities = self._singularities((roots, cusps))
 
     @property
     def given(self) -> "Surface":
@@ -173,7 +170,14 @@ class Surface:
 
     @cached_property
     def singularities(self) -> Singularities:
-        return Singularities(self.spectrum, self.matching, self.wanted, self.matching.analytic)
+        return self._singularities(None)
+
+    def _singularities(
+        self, known: tuple[Sequence[RootSite], Sequence[CuspSite]] | None
+    ) -> Singularities:
+        """Where no test has settled a link, the T stencil's guess is the best there is."""
+        links = self.routes("robust", "T").matching
+        return Singularities(self.spectrum, links, self.wanted, links.analytic, known)
 
     @property
     def root_sites(self) -> list[RootSite]:

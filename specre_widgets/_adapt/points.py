@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import SourceError
+from .._match.table import runs
 from .._progress import Task
 from .._solve import Spectrum, extended, solve
 from .._solve.shapes import Kept
@@ -14,12 +15,6 @@ from .._types import Mask, Real
 
 FEWEST = 3  # points that can be sorted
 _PARTS = 16  # an interrupt loses at most one part in so many of the solves
-
-
-def runs(mask: Mask) -> list[tuple[int, int]]:
-    """The first index of each run of True, and the one past its last."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
-    return list(zip(edges[::2], edges[1::2], strict=True))
 
 
 class Points:

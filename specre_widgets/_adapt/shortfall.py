@@ -3,9 +3,10 @@
 import numpy as np
 
 from .._errors import format_number
+from .._match.table import runs
 from .._solve.notices import warn
 from .._types import Index, Mask, Real
-from .points import Points, runs
+from .points import Points
 from .steps import Steps
 
 _CLEAR = 100  # a change of slope of so many times its error is a kink

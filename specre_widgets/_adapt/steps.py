@@ -10,9 +10,9 @@ from .._grid import Interval
 from .._local.atlas import Atlas
 from .._match.links import follow
 from .._match.matching import Reason
+from .._match.table import runs
 from .._sorting import Sorting
 from .._types import Array, Index, Mask, Real
-from .points import runs
 
 _SHARE = 1e-6  # of the range over which the modes move: the default tolerance
 _ROUNDING = 1e-12  # of their size: the least default, which a model can still meet

@@ -1,13 +1,10 @@
 """The Cauchy-Riemann residue: how far dω/dα differs between the two directions of the grid."""
 
-import inspect
-import warnings
-from pathlib import Path
-
 import numpy as np
 
 from .._errors import NotAnalyticWarning
 from .._match.table import ratio
+from .._solve.notices import warn
 from .._types import Complex, Real
 
 
@@ -33,22 +30,10 @@ def _slope(rise: Complex, run: Complex) -> Complex:
 
 
 def warn_not_analytic() -> None:
-    warnings.warn(
+    warn(
         "The source is not analytic in alpha: it breaks the Cauchy-Riemann equations over the "
         "whole grid, as conj(), abs(), .real and .imag do, and as two real parameters do. Modes "
         "are joined by tests along each grid line alone. Double roots and cusps are listed only "
         "where they could be confirmed without analyticity, so those lists may be incomplete.",
         NotAnalyticWarning,
-        stacklevel=_outside_package(),
     )
-
-
-def _outside_package() -> int:
-    """The stack level of the user's own call."""
-    package, frame, level = str(Path(__file__).parents[1]), inspect.currentframe(), 0
-    while frame is not None and (
-        frame.f_code.co_filename.startswith(package)
-        or frame.f_globals.get("__name__") == "functools"
-    ):
-        frame, level = frame.f_back, level + 1
-    return level

@@ -3,7 +3,7 @@
 Every scale is that of the point and its neighbours, so a far end of a wide sweep has no say.
 """
 
-from collections.abc import Iterator
+from itertools import starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -11,8 +11,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from .._local.path import PathCover
 from .._match.noise import twin_gap
+from .._match.table import runs
 from .._solve import EPS, Sampler
-from .._types import Array, Complex, Mask, Real
+from .._types import Array, Complex, Real
 from .event import EventFunction
 
 _ROUNDING = 30 * EPS  # of an eigensolver, relative to the norm of a well-conditioned matrix
@@ -116,7 +117,7 @@ class _Noise:
         Coarse points make a faint g look rough, and few points hide its noise.
         """
         assert self.sampler
-        for run in _runs((np.abs(g) < faint) & (rounding > 0)):
+        for run in starmap(slice, runs((np.abs(g) < faint) & (rounding > 0))):
             if (g > floor)[run].any():
                 point = run.start + int((g[run] / rounding[run]).argmax())
                 bend = _bend(self.cover, self.event, self.sampler, point, column)
@@ -170,7 +171,7 @@ def _nearby(sizes: Real) -> Real:
 def _scatter(t: Real, g: Real, faint: Real, rounding: Real) -> Real:
     """The noise in each stretch over which g is faint and has nothing smooth in it."""
     noise = np.zeros(len(g))
-    for run in _runs((np.abs(g) < faint) & np.append(True, np.diff(t) > 0)):
+    for run in starmap(slice, runs((np.abs(g) < faint) & np.append(True, np.diff(t) > 0))):
         count, at_end = run.stop - run.start, run.start == 0 or run.stop == len(g)
         if count > (2 if at_end else _ORDER):  # a few points within may be the top of a smooth peak
             unit = np.where(rounding[run] > 0, rounding[run], 1)  # the noise grows with the matrix
@@ -186,11 +187,6 @@ def _deviation(t: Real, values: Array) -> Real:
     rough = _differences(t, values, int(np.clip(len(t) - 2, 2, _ORDER - 2)))
     sigma, size = _typical(rough, len(t)), _typical(np.abs(values), len(t))
     return np.where(size <= 4 * sigma, np.fmax(sigma, size), 0)
-
-
-def _runs(mask: Mask) -> Iterator[slice]:
-    ends = np.flatnonzero(np.diff(mask, prepend=False, append=False))
-    return map(slice, ends[::2], ends[1::2])
 
 
 def _bend(

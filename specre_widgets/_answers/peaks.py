@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._match.table import runs
 from .._progress import working
 from .._solve import EPS
 from .._sorting import Sorting
@@ -152,8 +153,7 @@ def _tops(profile: Profile) -> Iterator[tuple[int, int, float]]:
     steps, columns = np.nonzero(known & line.facts["open"][:-1])
     inner = profile.at(steps, columns, np.tile(SCAN[1:-1], (len(steps), 1)))
     for column in np.flatnonzero(known.any(axis=0)).tolist():
-        ends = np.flatnonzero(np.diff(known[:, column], prepend=False, append=False))
-        for first, last in zip(ends[::2], ends[1::2], strict=True):
+        for first, last in runs(known[:, column]):
             points = np.arange(first, last + 1)
             own = profile.at_points(points, np.full(len(points), column))
             some = (columns == column) & (steps >= first) & (steps < last)

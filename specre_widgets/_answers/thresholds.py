@@ -4,7 +4,6 @@ The models show the changes. A function is solved on both sides of each, and whe
 cannot rule one out; then the models of the finer line are asked again.
 """
 
-import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cmp_to_key
@@ -14,6 +13,7 @@ import numpy as np
 
 from .._progress import working
 from .._solve import Sampler
+from .._solve.notices import warn
 from .._sorting import Sorting
 from .event import EventFunction
 from .line import Line
@@ -86,10 +86,9 @@ def sign_changes(
         line = _closed_in(finer, sampler, line, rough) if rough else finer
         changes, suspects = search(line)
     if faults:
-        warnings.warn(
+        warn(
             f"{faults[0]} A threshold there may be known only as well as the points allow: "
-            "see its `error`.",
-            stacklevel=4,
+            "see its `error`."
         )
     return line, [_sharpest(change, first) for change in lasting(line, changes)]
 

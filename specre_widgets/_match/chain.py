@@ -193,9 +193,8 @@ class Chain(LinkTable):
 
     def alpha_noise(self, edges: Index) -> Real:
         """The rounding of alpha, as a share of each edge. Times a mode's move, it is noise."""
-        return np.asarray(
-            self.alpha_error[edges] / np.abs(self.alpha[edges + 1] - self.alpha[edges])
-        )
+        step = np.abs(self.alpha[edges + 1] - self.alpha[edges])
+        return np.asarray(self.alpha_error[edges] / np.where(step > 0, step, np.inf))
 
     def as_given(self, alpha: Complex) -> Complex:
         """The user's alpha for these values of the chain's."""

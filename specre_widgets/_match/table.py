@@ -27,6 +27,12 @@ def where(mask: Mask) -> tuple[Index, Index]:
     return np.divmod(np.flatnonzero(mask), mask.shape[1])
 
 
+def runs(mask: Mask) -> list[tuple[int, int]]:
+    """The first index of each run of True, and the one past its last."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))
+
+
 def ratio(top: Array, bottom: Array) -> Array:
     """``top / bottom``, quietly NaN where a path stands still or is broken."""
     with np.errstate(invalid="ignore"):

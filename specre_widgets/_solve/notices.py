@@ -5,6 +5,7 @@ from the cache, and becomes one warning for each sort.
 """
 
 import contextlib
+import functools
 import sys
 import warnings
 from collections.abc import Iterable, Iterator
@@ -54,7 +55,8 @@ def give_notice(notices: Iterable[Notice]) -> None:
 def warn(text: str, category: type[Warning] = UserWarning) -> None:
     """At the line that called this package, and each time, where Python would warn only once."""
     frame: FrameType = sys._getframe()
-    while frame.f_back and frame.f_code.co_filename.startswith((_PACKAGE, contextlib.__file__)):
+    ours = _PACKAGE, contextlib.__file__, functools.__file__
+    while frame.f_back and frame.f_code.co_filename.startswith(ours):
         frame = frame.f_back
     module = frame.f_globals.get("__name__", "<string>")
     warnings.warn_explicit(text, category, frame.f_code.co_filename, frame.f_lineno, module)
