@@ -386,7 +386,7 @@ def explore(
             "panel": panel,
         }
         return ChartExplorer(source, draw, **others, marks=marks, **options)
-    make = partial(
+    make: Callable[..., Explorer] = partial(
         Explorer,
         params=params,
         mode=mode,
