@@ -4,7 +4,7 @@ import inspect
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
@@ -119,7 +119,8 @@ def chart(
             sorting = sorting_for(on_plane.as_source(), points, analytic=False, **options)
         except SourceError as error:
             raise on_plane.reworded(error) from error.__cause__
-        row_sampler = _row_sampler(on_plane, sorting.options.modes, options)
+        window = {name: options.get(name) for name in ("target", "margin", "limits")}
+        row_sampler = partial(_row_sampler, on_plane, modes=sorting.options.modes, **window)
     if options.get("start") is None:
         sorting = _by_clearest_column(sorting)
     x = replace(x, label=sorting.labelling.alpha or "α")
@@ -244,17 +245,9 @@ def _in_places(options: dict[str, Any], x: Axis, y: Axis) -> dict[str, Any]:
     return moved
 
 
-def _row_sampler(
-    on_plane: OnPlane, modes: int | None, options: Mapping[str, Any]
-) -> Callable[[float], Sampler | None]:
-    window: dict[str, Any] = {name: options.get(name) for name in ("target", "margin", "limits")}
-
-    @cache
-    def sampler(value: float) -> Sampler | None:
-        source = with_keywords(on_plane.function, {on_plane.keyword: value})
-        return solve(source, on_plane.x.values[:1], modes=modes, **window).sampler
-
-    return sampler
+def _row_sampler(on_plane: OnPlane, value: float, **window: Any) -> Sampler | None:
+    source = with_keywords(on_plane.function, {on_plane.keyword: value})
+    return solve(source, on_plane.x.values[:1], **window).sampler
 
 
 def _by_clearest_column(sorting: Sorting) -> Sorting:

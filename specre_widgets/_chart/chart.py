@@ -171,7 +171,7 @@ class Chart:
         """Write the chart, its boundaries and double roots to a ``.npz`` file for `load`."""
         from .saving import save
 
-        save(self._plane, lambda: self._curves, path)
+        save(self._plane, self._curves, path)
 
     def to_xarray(self) -> "xr.Dataset":
         """``omega``, ``uncertain`` and ``growth`` with named axes. Needs the ``xarray`` extra."""

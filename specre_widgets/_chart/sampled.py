@@ -107,7 +107,7 @@ def _chains(successors: list[int]) -> Iterator[tuple[list[int], bool]]:
             chain.append(k)
             k = successors[k]
         if chain:
-            yield chain, k == first
+            yield chain, k == first and len(chain) > 2  # two may be a band that one line shows
 
 
 def _thinned(chain: list[Intercept], closed: bool) -> list[Intercept]:

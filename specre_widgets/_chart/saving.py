@@ -1,6 +1,5 @@
 """A chart in a file, and for xarray. A file holds its sort as any other, and this beside it."""
 
-from collections.abc import Callable
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
@@ -26,8 +25,7 @@ _COLUMNS = {"parameter": "f", "alpha": "f", "omega": "c", "error": "f"}
 """Of a track and of a point on it, with NumPy's letters for their types."""
 
 
-def save(plane: Plane, find: Callable[[], list[Curve]], path: str | PathLike[str]) -> None:
-    curves = find()
+def save(plane: Plane, curves: list[Curve], path: str | PathLike[str]) -> None:
     header = {
         "keyword": plane.keyword,
         "label": plane.y.label,

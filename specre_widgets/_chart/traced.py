@@ -22,6 +22,7 @@ from .splines import Summit
 _NEAR = 0.02  # of a step: well above the error of an outline
 _SAME = 1e-7  # of a step: a hundred times the tolerance of the continuation
 _SAFETY = 10  # on errors, before two points count as different
+_INSIDE = 1e-3  # of a step of the curve: the tangent at an end is taken so far from it
 _LONGEST = 0.15  # of the chart, for a step of the continuation
 _ACROSS = np.linspace(-1, 1, 7)  # steps: the points of a row through an island
 
@@ -36,14 +37,19 @@ class Traced(Path):
 
     def at(self, s: float, solve: bool = False) -> Spot:
         assert self.curve.between is not None
-        s = s % self.last if self.closed else min(max(s, 0), self.last)
-        return _spot(self.curve.between(s, solve))
+        return _spot(self.curve.between(self._within(s), solve))
+
+    def tangent(self, s: float) -> complex:
+        return super().tangent(self._within(s, _INSIDE))
+
+    def _within(self, s: float, margin: float = 0) -> float:
+        return s % self.last if self.closed else min(max(s, margin), self.last - margin)
 
     def foot(self, z: complex) -> Corner:
         """The nearest point, as exact as the source allows."""
         s = self.nearest(z)[0]
         for _ in range(2):
-            s += ((z - self.at(s).z) / self.tangent(s)).real
+            s = self._within(s + ((z - self.at(s).z) / self.tangent(s)).real)
         return Corner(s, self.at(s, solve=True))
 
     def passes(self, z: complex, error: float) -> bool:

@@ -69,6 +69,14 @@ def test_oscillations_end_where_they_slow_to_rest():
     assert waves.turns == waves.extrema == []
 
 
+def test_a_kink_in_the_source_loses_neither_side():
+    chart = sw.chart(lambda a, p: [1j * (p - 0.3 - abs(a - 0.45))], UNIT, {"p": UNIT})
+    tracks = chart.boundaries()
+    assert sum(np.ptp(track.alpha) for track in tracks) == pytest.approx(1, abs=1e-3)
+    for track in tracks:
+        assert track.parameter == pytest.approx(0.3 + np.abs(track.alpha - 0.45))
+
+
 def test_rounded_samples_have_larger_errors_that_still_hold():
     case = CASES["island"]
     samples = np.linalg.eigvals([[case.matrix(u, v) for u in UNIT] for v in UNIT]).round(4)

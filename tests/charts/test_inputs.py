@@ -1,5 +1,6 @@
 """What a chart is made from, what it refuses, and its rows."""
 
+import pickle
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
@@ -141,7 +142,7 @@ def test_points_in_options_are_pairs():
 def test_a_row_is_a_result_of_the_source_at_that_value():
     labels = {"alpha": "k", "parameter": "Load (kN)", "modes": ["flap"]}
     chart = sw.chart(matrix, K, {"load": LOAD}, start=(1, 8), labels=labels, vectors=True)
-    row = chart.row(2.9)
+    row = pickle.loads(pickle.dumps(chart)).row(2.9)
     assert np.array_equal(row.alpha, K)
     assert np.array_equal(row.values, chart.values[3])
     assert row.labels == {"alpha": "k", "modes": ["flap"]}

@@ -98,6 +98,19 @@ def test_a_boundary_gives_its_mode_and_shape(turing, given):
     explorer.close()
 
 
+def test_bands_open_at_a_dirac_point_and_show_their_cone():
+    kx, ky = np.linspace(1.2, 3, 9), np.linspace(2, 0.5, 8)
+    explorer = sw.explore(sw.chart(graphene, kx, {"ky": ky}))
+    assert explorer.point == pytest.approx((2 * np.pi / 3, 2 * np.pi / 27**0.5), abs=0.12)
+    assert "no mode grows" in explorer._status.value
+    explorer._view.value = "3-D"
+    parts = explorer._sheets._parts
+    floor = parts["mesh"]["y"]
+    assert np.ptp(floor["origin"] + floor["unit"] * floor["values"]) == pytest.approx(1.5)
+    assert (parts["part"], parts["words"]["y"]) == ("real", "ky")
+    explorer.close()
+
+
 def test_an_explorer_with_a_slider_offers_the_chart():
     async def opened():
         explorer = sw.explore(brusselator, K, params={"b": (2.0, 8.0)}, growth="real")
