@@ -119,7 +119,9 @@ def chart(
             sorting = sorting_for(on_plane.as_source(), points, analytic=False, **options)
         except SourceError as error:
             raise on_plane.reworded(error) from error.__cause__
-        window = {name: options.get(name) for name in ("target", "margin", "limits")}
+        window: dict[str, Any] = {
+            name: options.get(name) for name in ("target", "margin", "limits")
+        }
         row_sampler = partial(_row_sampler, on_plane, modes=sorting.options.modes, **window)
     if options.get("start") is None:
         sorting = _by_clearest_column(sorting)
