@@ -51,6 +51,16 @@ class Chart:
 
     A row has one value of the parameter, and mode ``k`` is ``values[..., k]``. What is costly is
     computed when first asked for.
+
+    Examples
+    --------
+    >>> def growth(k, drive):
+    ...     return [1j * (drive - 2 - (k - 1) ** 2)]
+    >>> chart = sw.chart(growth, np.linspace(0, 2, 9), {"drive": np.linspace(1, 4, 7)})
+    >>> chart.values.shape, float(chart.growth.max())
+    ((7, 9, 1), 2.0)
+    >>> [round(edge.alpha, 4) for edge in chart.row(2.5).thresholds()]
+    [0.2929, 1.7071]
     """
 
     def __init__(self, _plane: Plane) -> None:
