@@ -65,12 +65,14 @@ def paletted(output):
 
 
 def nbgrader(course, *arguments):
-    """Run an nbgrader command in a course folder."""
+    """Run an nbgrader command in a course folder, and return what it prints."""
     command = [sys.executable, "-m", "nbgrader", *arguments]
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])  # for alembic
     environment = os.environ | {"PATH": path}
+    environment.pop("PYTEST_CURRENT_TEST", None)  # or the kernel would not catch what C code writes
     done = subprocess.run(command, cwd=course, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
+    return done.stdout
 
 
 def generate_assignments(course):

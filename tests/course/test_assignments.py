@@ -76,6 +76,20 @@ SLIPS = {
     ],
 }
 
+# Every way in which a right answer can write to stderr, in each cell from there on.
+NOISE = """
+def noise(_):
+    import logging, os, sys, time, warnings
+    with warnings.catch_warnings(action="always"):
+        np.array([1j]).astype(float)
+    logging.warning("logged")
+    print("printed", file=sys.stderr)
+    os.write(2, b"from a compiled library\\n")
+    time.sleep(0.02)
+
+get_ipython().events.register("pre_run_cell", noise)
+"""
+
 
 def read(path):
     return nbformat.read(path, as_version=4)
@@ -103,6 +117,14 @@ def filled_in(name, slips=()):
     for key, right, wrong, _ in slips:
         assert right in cells[key].source
         cells[key].source = cells[key].source.replace(right, wrong)
+    return notebook
+
+
+def noisy(name):
+    """A right answer that writes to stderr in every check."""
+    notebook = filled_in(name)
+    answers = [cell for cell in graded_cells(notebook).values() if cell.metadata.nbgrader.solution]
+    answers[0].source += NOISE
     return notebook
 
 
@@ -136,7 +158,7 @@ def test_students_get_no_solution_and_no_hidden_test(name):
 @pytest.mark.parametrize("name", NAMES)
 def test_only_the_solution_earns_full_marks(course, name):
     handed_in = {
-        "right": filled_in(name),
+        "right": noisy(name),
         "blank": student_version(name),
         "wrong": filled_in(name, SLIPS[name][:1]),
     }
@@ -146,11 +168,13 @@ def test_only_the_solution_earns_full_marks(course, name):
         nbformat.write(notebook, folder / f"{name}.ipynb")
     nbgrader(course, "autograde", name)
 
+    def marked(student):
+        return graded_cells(read(course / "autograded" / student / name / f"{name}.ipynb"))
+
     def errors(student):
-        cells = graded_cells(read(course / "autograded" / student / name / f"{name}.ipynb"))
         return {
             key: output.evalue
-            for key, cell in cells.items()
+            for key, cell in marked(student).items()
             for output in cell.outputs
             if output.output_type == "error"
         }
@@ -165,6 +189,12 @@ def test_only_the_solution_earns_full_marks(course, name):
     assert 0 < score["wrong"] < full
     key, _, _, advice = SLIPS[name][0]
     assert advice in errors("wrong")[f"check-{key}"]
+    assert "ComplexWarning" in str(marked("right")[f"check-{key}"].outputs)  # still shown
+
+
+def test_validate_passes_a_right_answer_that_warns(tmp_path):
+    nbformat.write(noisy(NAMES[0]), tmp_path / "answer.ipynb")
+    assert "Success!" in nbgrader(tmp_path, "validate", "answer.ipynb")
 
 
 @pytest.mark.parametrize("name", NAMES)
