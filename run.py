@@ -3,7 +3,11 @@
 python run.py lab         open the tour in JupyterLab (takes the arguments of `specre lab`)
 python run.py test        run every test, in a browser too (takes the arguments of pytest)
 python run.py lint        run ruff, mypy and import-linter
+python run.py docs        build the manual into build/site, or into the folder that you name
+python run.py pictures    regenerate what the manual's examples print and draw
 python run.py notebooks   regenerate the stored outputs and the student assignments
+
+Begin with `python3` on Linux and macOS, and with `py` on Windows: `py run.py lab`.
 
 `test --oldest` uses the oldest libraries that pyproject.toml allows. The environment is .venv
 (.venv-oldest) beside this file, or the folder that SPECRE_VENV names.
@@ -116,6 +120,16 @@ def lint(arguments: list[str]) -> None:
     run("lint-imports", "--no-cache")
 
 
+def docs(arguments: list[str]) -> None:
+    site = Path(arguments[0]).absolute() if arguments else ROOT / "build" / "site"
+    run(install("docs"), "-m", "docs.tools.build", site)
+
+
+def pictures(arguments: list[str]) -> None:
+    paths = [Path(argument).absolute() for argument in arguments]
+    run(install("test"), "-m", "docs.tools.examples", *paths)
+
+
 def notebooks(arguments: list[str]) -> None:
     paths = [Path(argument).absolute() for argument in arguments]
     run(install("test"), "-m", "tests.course.regenerate", *paths)
@@ -124,7 +138,9 @@ def notebooks(arguments: list[str]) -> None:
 def main() -> None:
     if sys.version_info < (3, 11):  # noqa: UP036 (this file is run by whatever Python is at hand)
         sys.exit(f"Python 3.11 or later is needed, and this is {sys.version.split()[0]}.")
-    commands = {"lab": lab, "test": test, "lint": lint, "notebooks": notebooks}
+    commands = {
+        command.__name__: command for command in (lab, test, lint, docs, pictures, notebooks)
+    }
     name, *arguments = sys.argv[1:] or [""]
     if name not in commands:
         print(__doc__)

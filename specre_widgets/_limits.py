@@ -38,11 +38,21 @@ class Limits:
     sparse_size
         Rows of a sparse matrix that is solved near a target.
     memory
-        Bytes that the sort is estimated to take, or that ARPACK's basis takes.
+        Bytes that the sort is estimated to take, with its mode shapes, or that ARPACK's basis or
+        the parsing of a text takes. The fill of a sparse LU factorisation is not counted.
     file_size
         Bytes of a file to be read.
     unpacked_size
         Bytes that a compressed file unpacks to.
+
+    Notes
+    -----
+    A job past a limit raises `LimitError` before it begins. A label may have 1,000 characters.
+
+    Examples
+    --------
+    >>> sw.sort(lambda a: [a], np.arange(5), limits=sw.Limits(memory=32e9)).values.shape
+    (5, 1)
     """
 
     points: float = 10_000_000

@@ -35,7 +35,15 @@ _Record = TypeVar("_Record")
 class ModeMap(Pictures):
     """Eigenvalues joined into modes over a path or a grid. Made by `sort`, and immutable.
 
-    Mode ``k`` is ``values[..., k]``. What is costly is computed when first asked for.
+    Mode ``k`` is ``values[..., k]``, from 0. What is costly is computed when first asked for.
+
+    Examples
+    --------
+    >>> result = sw.sort(lambda a: np.diag([a, 1 - a]), np.linspace(0, 1, 4))
+    >>> result.values.shape
+    (4, 2)
+    >>> result.values[:, 1].real.round(2)
+    array([1.  , 0.67, 0.33, 0.  ])
     """
 
     def __init__(self, _sorting: Sorting) -> None:
@@ -58,12 +66,12 @@ class ModeMap(Pictures):
 
     @property
     def stencil(self) -> str:
-        """``"T"`` or ``"L"``."""
+        """The stencil of the residue, ``"T"`` or ``"L"``."""
         return self._sorting.stencil
 
     @property
     def sweep(self) -> str:
-        """``"horizontal"`` or ``"vertical"``."""
+        """The direction in which cuts run, ``"horizontal"`` or ``"vertical"``."""
         return self._sorting.sweep
 
     @property
@@ -93,18 +101,23 @@ class ModeMap(Pictures):
     def uncertain(self) -> Mask:
         """True where the step that brought a mode to a point was not settled by the data.
 
-        Only the default method doubts; the others leave this False even where they are wrong.
+        It has the shape of `values`. Points further from the start inherit the doubt, but not the
+        flag. Only the default method doubts; the others leave this False even where they are wrong.
         """
         return self._sorting.uncertain
 
     @property
     def doubts(self) -> list[Doubt]:
-        """The events behind `uncertain`, one record for each, the gravest first."""
+        """The events behind `uncertain`, one `Doubt` for each, the gravest first.
+
+        They are ranked by the odds of a mistake times its size. A step through a branch point is
+        right either way, and comes last.
+        """
         return self._listed(self._sorting.doubts)
 
     @property
     def labels(self) -> dict[str, Any]:
-        """A copy of the labels, in the form that `sort` takes; ``"modes"`` is in today's order."""
+        """A copy of the labels, as `sort` takes them; ``"modes"`` is in the modes' order."""
         return self._sorting.labels
 
     @property
@@ -117,26 +130,48 @@ class ModeMap(Pictures):
 
     @property
     def vectors(self) -> Complex | None:
-        """Unit eigenvectors of continuous phase, ``alpha.shape + (size, modes)``, if asked for."""
+        """The eigenvectors, ``alpha.shape + (size, modes)``; None without ``vectors=True``.
+
+        Each has length 1, and the phase that puts it nearest to the one at the point before.
+        """
         return self._sorting.vectors
 
     @property
     def double_roots(self) -> list[DoubleRoot]:
-        """The points where a followed mode equals another mode."""
+        """A `DoubleRoot` for each point where a followed mode equals another, by rising Re α.
+
+        They are located when first asked for, which may call a function source again.
+        """
         return self._listed(self._sorting.double_roots)
 
     @property
     def cusps(self) -> list[Cusp]:
-        """The points where dω/dα = 0 on a followed mode."""
+        """A `Cusp` for each point where dω/dα = 0 on a followed mode, by rising Re α.
+
+        They are located when first asked for, which may call a function source again.
+        """
         return self._listed(self._sorting.cusps)
 
     @property
     def cuts(self) -> list[Cut]:
-        """The curves across which followed modes jump. A path has none."""
+        """A `Cut` for each curve across which followed modes jump. A path has none."""
         return self._listed(self._sorting.cuts)
 
     def crossings(self) -> list[Crossing]:
-        """The false crossings (C1) and the avoided ones (C4), with their gaps."""
+        """The false crossings (C1) and the avoided ones (C4), with their gaps.
+
+        On a grid they are sought along the line through the start.
+
+        Returns
+        -------
+        list of Crossing
+
+        Examples
+        --------
+        >>> result = sw.sort(lambda a: [[a, 0.01], [0.01, -a]], np.linspace(-1, 1, 20))
+        >>> [(crossing.kind, round(crossing.gap, 6)) for crossing in result.crossings()]
+        [('C4', 0.02)]
+        """
         return self._listed(self._sorting.crossings())
 
     def at(self, alpha: ArrayLike, derivative: int = 0) -> Complex:
@@ -145,7 +180,7 @@ class ModeMap(Pictures):
         They come from models of the sorted values, and the source is never called. At the sorted
         points the answer is `values`. It jumps only at a cut, and where `gap`, `follow` or `joins`
         take a mode over an avoided crossing. At a corner of a band path, a derivative is that of
-        the leg which begins there.
+        the leg which begins there. On a curved complex path, ask for points on the curve.
 
         Parameters
         ----------
@@ -171,6 +206,7 @@ class ModeMap(Pictures):
 
         It allows for the interpolation, for noise and for rounding to the digits given. Within a
         step that is in doubt it covers both outcomes. Where nothing is known it is infinite.
+        It cannot see what lies wholly between two points and leaves no trace in their values.
 
         Examples
         --------
@@ -192,6 +228,13 @@ class ModeMap(Pictures):
         the growth rate only touches zero, is zero at an end of the path, or is rounding noise; nor
         where it changes sign at a pole, a jump, a break, a cut, or a hop over an avoided crossing.
 
+        A growth rate is noise below about 2e-13 of the largest eigenvalue at that point, or below
+        the scatter that the values show. From samples, two changes of sign within a step are listed
+        only if the interpolation leaves no doubt, and a rise much steeper than the points resolve
+        looks like a jump. If a function fails between the points, you get a warning and what the
+        points allow. Under another `method` the thresholds are those of the default one, with that
+        method's mode numbers.
+
         Parameters
         ----------
         function : callable, optional
@@ -206,8 +249,8 @@ class ModeMap(Pictures):
         Examples
         --------
         >>> result = sw.sort(lambda load: [[2, 1], [1 - load, 2]], np.linspace(0, 3, 8))
-        >>> result.thresholds()
-        [Threshold(alpha=1, omega=2, mode=0, rising=True)]
+        >>> [(round(found.alpha, 6), found.rising) for found in result.thresholds()]
+        [(1.0, True)]
         """
         return self._listed(_answers.thresholds(self._sorting, function))
 
@@ -287,7 +330,12 @@ class ModeMap(Pictures):
 
         Examples
         --------
-        >>> result.trace(result.thresholds()[0], reynolds=(5000, 10000)).turns
+        >>> def column(load, k=1.0):
+        ...     return [1j * (load - k - 4 / k)]
+        >>> result = sw.sort(column, np.linspace(0, 9, 7))
+        >>> track = result.trace(result.thresholds()[0], k=(0.5, 5))
+        >>> round(float(track.alpha.min()), 6)
+        4.0
         """
         within = keyword.pop("within", None) if len(keyword) > 1 else None
         if len(keyword) != 1:
@@ -301,7 +349,19 @@ class ModeMap(Pictures):
         """Whether a cusp is a pinch point, by the test of Briggs and Bers.
 
         Its two branches α(ω) are followed while the growth rate rises past the largest one at any
-        real α. A pinch with a positive growth rate makes an instability absolute.
+        real α. A pinch with a positive growth rate makes an instability absolute. The test
+        takes about 250 solves. A grid of samples must hold the real axis with its peak of growth,
+        and both branches up to that growth rate.
+
+        The test cannot tell if a branch meets a continuous spectrum (a dense row of eigenvalues),
+        leaves the samples or loses its mode; if more than two branches meet at the cusp; or if the
+        largest growth rate is unknown or unbounded.
+
+        For a function, that rate is sought at up to 50 real α across the region, at a few near the
+        cusp and its branches, and at 16 out to 25 times the region's width. A narrow peak elsewhere
+        can be missed. Three things are left out as spurious: eigenvalues a thousand times further
+        off than the mode moves; unbounded growth on the side of α = 0 that was not sorted; and, far
+        from the region, unbounded growth of six or more modes at once.
 
         Parameters
         ----------
@@ -312,11 +372,23 @@ class ModeMap(Pictures):
         -------
         Pinch
             Its ``is_pinch`` is None where the test cannot tell, and its ``reason`` says why.
+
+        Examples
+        --------
+        >>> def waves(k):
+        ...     return [1.7 * k + 1j * (k**2 - k**4)]
+        >>> result = sw.sort(waves, sw.grid((-1.5, 1.5, 21), (-1, 1, 15)))
+        >>> [result.pinch(cusp).is_pinch for cusp in result.cusps]
+        [True, False, True]
         """
         return _answers.pinch(self._sorting, cusp)
 
     def monodromy(self, loop: ArrayLike) -> Index:
         """The mode that each mode returns as, once round a loop.
+
+        The loop is followed along the grid, with the default method's links. If it leaves the grid,
+        or the grid's edges pass a branch point on the other side, a function is solved along the
+        loop itself, and samples give an error. So does a loop through a step that stays in doubt.
 
         Parameters
         ----------
@@ -328,6 +400,12 @@ class ModeMap(Pictures):
         -------
         ndarray of int, shape (modes,)
             -1 for a mode that returns as one that is not followed, or ends on the way.
+
+        Examples
+        --------
+        >>> result = sw.sort(lambda a: [[0, 1], [a, 0]], sw.grid((-1, 1, 10), (-1, 1, 10)))
+        >>> result.monodromy([0.5, 0.5j, -0.5, -0.5j])
+        array([1, 0])
         """
         return self._sorting.round_loop(loop)[2]
 
@@ -353,6 +431,12 @@ class ModeMap(Pictures):
 
         The options are those of `sort`; any that is left out keeps its value. New `labels`
         are merged into the old ones, and a mode's name stays with its curve.
+
+        Examples
+        --------
+        >>> result = sw.sort(lambda a: np.diag([a, 1 - a]), np.linspace(0, 1, 4))
+        >>> result.resort(start=1).values[0].real
+        array([1., 0.])
         """
         given: dict[str, Any] = {
             "start": start,
@@ -367,7 +451,21 @@ class ModeMap(Pictures):
         return ModeMap(self._sorting.resort(**changes))
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write the result to a ``.npz`` file that `load` reads back."""
+        """Write the result to a ``.npz`` file that `load` reads back.
+
+        The singularities are located first, which may call a function source. Mode shapes that you
+        gave are saved. A matrix's eigenvectors are saved with ``vectors=True``, or if they are at
+        hand and take under 4 MB. An earlier file is replaced only once the new one is complete.
+
+        Examples
+        --------
+        >>> import tempfile
+        >>> result = sw.sort(lambda a: np.diag([a, 1 - a]), np.linspace(0, 1, 4))
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     result.save(f"{folder}/modes.npz")
+        ...     sw.load(f"{folder}/modes.npz").values.shape
+        (4, 2)
+        """
         from ._io import save
 
         save(self._sorting, path)
@@ -403,14 +501,36 @@ class ModeMap(Pictures):
     def to_pandas(self, *, names: bool = False) -> "pd.DataFrame":
         """A table with one row for each point and mode. Needs the ``pandas`` extra.
 
-        `names` adds a column of the modes' names. The labels are in ``attrs``.
+        The labels are in ``attrs["labels"]``. A grid has ``row`` and ``column`` for ``point``.
+
+        Parameters
+        ----------
+        names : bool
+            Add a column ``name``. A name that a spreadsheet would run has an apostrophe in front.
+
+        Examples
+        --------
+        >>> result = sw.sort(lambda a: np.diag([a, 1 - a]), np.linspace(0, 1, 4))
+        >>> list(result.to_pandas())
+        ['point', 'alpha', 'mode', 'omega', 'order', 'residue', 'uncertain']
         """
         from ._io import to_pandas
 
         return to_pandas(self._sorting, names=names)
 
     def to_xarray(self) -> "xr.Dataset":
-        """The arrays with named axes. Needs the ``xarray`` extra."""
+        """The arrays with named axes. Needs the ``xarray`` extra.
+
+        It holds ``omega``, `order`, `residue`, `uncertain` and any `vectors`. The labels are in the
+        attributes ``long_name`` and ``units``, the coordinate ``mode_name``, and the attributes
+        ``tick_re``, ``tick_im`` and ``tick_names`` of ``alpha``.
+
+        Examples
+        --------
+        >>> result = sw.sort(lambda a: np.diag([a, 1 - a]), np.linspace(0, 1, 4))
+        >>> result.to_xarray()["omega"].dims
+        ('point', 'mode')
+        """
         from ._io import to_xarray
 
         return to_xarray(self._sorting)

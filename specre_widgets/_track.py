@@ -14,6 +14,15 @@ class Track:
     """A threshold, a double root or a cusp while a keyword of the source changes. Immutable.
 
     `ModeMap.trace` makes it. Its arrays have the shape ``(points,)``, in order along the curve.
+
+    Examples
+    --------
+    >>> def column(load, k=1.0):
+    ...     return [1j * (load - k - 4 / k)]
+    >>> result = sw.sort(column, np.linspace(0, 9, 7))
+    >>> track = result.trace(result.thresholds()[0], k=(0.5, 5))
+    >>> track.keyword, track.kind, round(float(track.alpha[track.start]), 6)
+    ('k', 'threshold', 5.0)
     """
 
     def __init__(self, **fields: Any) -> None:

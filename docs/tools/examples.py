@@ -39,12 +39,12 @@ def blocks(page):
     return [block for block in BLOCK.finditer(page.read_text("utf-8")) if not block["skip"]]
 
 
-def run(page):
+def run(page, count=None):
     """Run a page's blocks in turn in an empty folder, and yield the outcome of each."""
     plt.switch_backend("agg")
     names = {"__name__": "__main__"}
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        for block in blocks(page):
+        for block in blocks(page)[:count]:
             with contextlib.redirect_stdout(io.StringIO()) as printed:
                 exec(compile(block["code"], page.name, "exec"), names)
             figure = plt.gcf() if plt.get_fignums() else None

@@ -34,6 +34,13 @@ class Doubt:
         The widest avoided crossing that could hide there, or NaN.
     solve_at : complex
         The α whose spectrum would help most.
+
+    Examples
+    --------
+    >>> alpha = np.linspace(-1, 1, 20)
+    >>> (doubt,) = sw.sort(np.sort(np.c_[alpha, -alpha].round(2)), alpha).doubts
+    >>> doubt.modes, np.round(doubt.alpha, 2)
+    ((0, 1), array([-0.05,  0.05]))
     """
 
     alpha: tuple[complex, complex]

@@ -27,6 +27,11 @@ class DoubleRoot:
     error : float
         An estimate, on the safe side, of the distance from `alpha` to the true point of the source
         as it is given. It leaves out the error of your discretisation.
+
+    Examples
+    --------
+    >>> sw.sort(lambda k: np.roots([1, 2, k]), np.linspace(0, 3, 20)).double_roots
+    [DoubleRoot(alpha=1, omega=-1, modes=(0, 1), order=2, kind='C3B')]
     """
 
     alpha: complex
@@ -69,6 +74,11 @@ class Cusp:
     error : float
         An estimate, on the safe side, of the distance from `alpha` to the true point of the source
         as it is given. It leaves out the error of your discretisation.
+
+    Examples
+    --------
+    >>> sw.sort(lambda k: [np.cos(k)], np.linspace(2, 4, 15)).cusps
+    [Cusp(alpha=3.14159, omega=-1, mode=0)]
     """
 
     alpha: complex
@@ -87,9 +97,16 @@ class Cut:
     Attributes
     ----------
     points : ndarray of complex, shape (m,)
-        A polyline in α.
+        A polyline in α, which starts at a branch point. Where two cuts of one mode overlap, one
+        record ends and another begins.
     modes : tuple of int
         The followed modes that jump across it.
+
+    Examples
+    --------
+    >>> result = sw.sort(lambda a: [[0, 1], [a, 0]], sw.grid((-1, 1, 10), (-1, 1, 10)))
+    >>> [cut.modes for cut in result.cuts]
+    [(0, 1)]
     """
 
     points: Array
@@ -107,7 +124,9 @@ class Crossing:
     Attributes
     ----------
     kind : str
-        ``"C1"`` for a false crossing, ``"C4"`` for an avoided one.
+        ``"C1"`` for a false crossing: two modes pass through one ω at different α, or only their
+        imaginary parts cross. ``"C4"`` for an avoided one: the gap of two modes with none between
+        them is least, and widens by 10 % or more on both sides.
     alpha, omega : complex
         Where it happens, and the value of the first of `modes` there.
     modes : tuple of int
@@ -117,6 +136,11 @@ class Crossing:
     other_alpha : complex
         Where two trajectories cross in the ω-plane, the α at which the second mode passes through
         `omega`. It equals `alpha` where only the imaginary parts cross, and at an avoided crossing.
+
+    Examples
+    --------
+    >>> sw.sort(lambda a: [[a - 1, 0.1], [0.1, 1 - a]], np.linspace(0, 2, 20)).crossings()
+    [Crossing(kind='C4', alpha=1, omega=-0.1, modes=(0, 1), gap=0.2)]
     """
 
     kind: str

@@ -32,6 +32,12 @@ class Threshold:
         An estimate, on the safe side, of the distance from `alpha` to the true point.
     function : callable or None
         The function of α and ω that changes sign; None for the growth rate.
+
+    Examples
+    --------
+    >>> (onset,) = sw.sort(lambda a: [1 + 1j * (a**2 - 2)], np.linspace(0, 2, 9)).thresholds()
+    >>> round(onset.alpha, 6), onset.rising
+    (1.414214, True)
     """
 
     alpha: complex
@@ -62,6 +68,11 @@ class Point:
         The mode, as an index into the last axis of ``values``.
     error : float
         An estimate, on the safe side, of the distance from `alpha` to the true point.
+
+    Examples
+    --------
+    >>> sw.sort(lambda k: [k**2], np.linspace(0, 2, 9)).where(2)
+    [Point(alpha=1.41421, omega=2, mode=0)]
     """
 
     alpha: complex
@@ -85,6 +96,15 @@ class TrackPoint:
         Where the traced record is at that value.
     error : float
         An estimate, on the safe side, of the error of `alpha` and of `parameter`: the larger one.
+
+    Examples
+    --------
+    >>> def column(load, k=1.0):
+    ...     return [1j * (load - k - 4 / k)]
+    >>> result = sw.sort(column, np.linspace(0, 9, 7))
+    >>> track = result.trace(result.thresholds()[0], k=(0.5, 5))
+    >>> round(track.extrema[0].parameter, 6)
+    2.0
     """
 
     parameter: float
@@ -170,7 +190,16 @@ class Pinch:
         Why, in a sentence.
     branches : tuple of two ndarray of complex
         The two roots α(ω), as polylines that begin at the cusp, while the growth rate of ω rises
-        and its frequency is held.
+        and its frequency is held. The upper one comes first.
+
+    Examples
+    --------
+    >>> def waves(k):
+    ...     return [1.7 * k + 1j * (k**2 - k**4)]
+    >>> result = sw.sort(waves, sw.grid((-1.5, 1.5, 21), (-1, 1, 15)))
+    >>> verdict = result.pinch(result.cusps[0])
+    >>> verdict.is_pinch, [bool(branch[-1].imag > 0) for branch in verdict.branches]
+    (True, [True, False])
     """
 
     cusp: Cusp

@@ -1,4 +1,4 @@
-"""Write a result in the layout that docs/formats.md describes. ``loading`` is the inverse."""
+"""Write a result in the layout of docs/internals/saved-format.md. ``loading`` is the inverse."""
 
 import os
 from collections.abc import Callable, Mapping, Sequence

@@ -54,7 +54,9 @@ def polynomial(function: Callable[..., Any]) -> Polynomial:
 
     Examples
     --------
-    >>> source = polynomial(lambda speed: [stiffness, damping + speed * gyroscopic, mass])
+    >>> spring = sw.polynomial(lambda k: [k, 0, -1])  # k - ω² = 0
+    >>> sw.sort(spring, [1, 4, 9], rank="real").values[:, 0].real.round(6)
+    array([1., 2., 3.])
     """
     if not callable(function):
         raise InputError(

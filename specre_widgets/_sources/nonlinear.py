@@ -54,7 +54,9 @@ def nonlinear(f: Callable[..., Any], re: Sequence[float], im: Sequence[float]) -
 
     Examples
     --------
-    >>> source = nonlinear(lambda s, a: s + a * np.exp(-s), re=(-4, 1), im=(-20, 20))
+    >>> source = sw.nonlinear(lambda w, a: np.sin(w) - a, re=(0, 4), im=(-1, 1))
+    >>> np.sort(source(0.5).real / np.pi).round(6)
+    array([0.166667, 0.833333])
     """
     if not callable(f):
         raise InputError(

@@ -46,6 +46,13 @@ def resolved(
     source
         For `sort` or `explore`. ``source(alpha)`` gives the eigenvalues; a mode ends where it is no
         longer resolved.
+
+    Examples
+    --------
+    >>> def model(alpha, nodes):
+    ...     return np.diag([alpha, 2 * alpha, nodes**2])  # the last is spurious
+    >>> np.sort(sw.resolved(model, nodes=(20, 31))(1.0).real)
+    array([1., 2.])
     """
     if not callable(source):
         raise InputError(

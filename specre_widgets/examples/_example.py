@@ -10,7 +10,14 @@ from .._types import Array
 
 
 class Example(NamedTuple):
-    """The first two arguments of ``sort`` and ``explore``: write ``sw.sort(*example)``."""
+    """The first two arguments of ``sort`` and ``explore``: write ``sw.sort(*example)``.
+
+    Examples
+    --------
+    >>> source, alpha = sw.examples.a1(points=5)
+    >>> alpha
+    array([0.  , 0.25, 0.5 , 0.75, 1.  ])
+    """
 
     source: Callable[..., Array] | Array
     """A function of alpha that returns a matrix, or samples of shape ``alpha.shape + (n,)``."""

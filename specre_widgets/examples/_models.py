@@ -26,6 +26,11 @@ def cube_root(*, points: int = 40, step: float = 5e-4, seed: int = 0) -> Example
     -------
     Example
         Samples of shape ``(points, points, 3)``, and ``alpha`` of shape ``(points, points)``.
+
+    Examples
+    --------
+    >>> [root.order for root in sw.sort(*sw.examples.cube_root(points=10)).double_roots]
+    [3]
     """
     points = whole_number("points", points, 2)
     axis = step * (np.arange(points) - (points - 1) / 2)
@@ -43,6 +48,11 @@ def a1(*, points: int = 100) -> Example:
     ----------
     points
         The length of the path. The crossing is one of its points if this is odd.
+
+    Examples
+    --------
+    >>> sw.sort(*sw.examples.a1()).double_roots[0].kind
+    'C2'
     """
     return Example(Bound(_a1), np.linspace(0, 1, whole_number("points", points, 2)))
 
@@ -58,6 +68,11 @@ def a2(*, epsilon: float = 0.1, points: int = 100) -> Example:
         The coupling. The source takes it too, as in ``source(alpha, epsilon=0.01)``.
     points
         The length of the path. The crossing is one of its points if this is odd.
+
+    Examples
+    --------
+    >>> sw.sort(*sw.examples.a2()).double_roots[0].kind
+    'C3A'
     """
     alpha = np.linspace(0, 1, whole_number("points", points, 2))
     return Example(Bound(_a2, epsilon=epsilon), alpha)
@@ -75,6 +90,11 @@ def matrix_b(*, epsilon: float = 0.1, points: int = 101) -> Example:
     points
         The length of the path. The quintuple root is one of its points if this is odd, as the
         paper's figure 7 needs.
+
+    Examples
+    --------
+    >>> sw.sort(*sw.examples.matrix_b()).double_roots[0].modes
+    (0, 1, 2, 3, 4)
     """
     half = (whole_number("points", points, 2) - 1) / 2
     # Unlike linspace, this gives exactly 0 in the middle for every odd length.

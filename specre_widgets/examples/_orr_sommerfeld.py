@@ -35,6 +35,12 @@ def couette(
         The eigenvalues are the frequencies omega, the eigenvectors the wall-normal velocity at
         ``y = cos(pi * j / (nodes + 1))``, j = 1 ... nodes. ``alpha`` has shape
         ``(2 * points - 1, points)``.
+
+    Examples
+    --------
+    >>> flow = sw.sort(sw.examples.couette().source, np.linspace(0.06, 0.1, 6), modes=1)
+    >>> round(flow.double_roots[0].alpha.real, 5)
+    0.07542
     """
     points = whole_number("points", points, 2)
     nodes = whole_number("nodes", nodes, 4)
@@ -63,6 +69,12 @@ def poiseuille(
     -------
     Example
         As for `couette`. By default ``alpha`` has shape ``(11, 31)``.
+
+    Examples
+    --------
+    >>> flow = sw.sort(sw.examples.poiseuille().source, [0.99, 1, 1.01], modes=1)
+    >>> print(flow.values[1, 0].round(6))
+    (0.237526+0.00374j)
     """
     points = whole_number("points", points, 2)
     nodes = whole_number("nodes", nodes, 4)

@@ -1,6 +1,6 @@
 """How often each method takes a wrong step: ``python -m tests.benchmarks.accuracy --seed 0``.
 
-Prints a summary and then the tables of docs/benchmarks.md, and exits with 1 if the default method
+Prints a summary and then the tables of the manual, and exits with 1 if the default method
 misses a target.
 """
 

@@ -1,6 +1,6 @@
 """How reading and sorting a file grow with its size: ``python -m tests.benchmarks.reading``.
 
-Prints the table of docs/formats.md, and exits with 1 if ten times the points cost more than 13
+Prints the table of the manual, and exits with 1 if ten times the points cost more than 13
 times the time or 12 times the memory. Times are CPU times, the least of three.
 """
 

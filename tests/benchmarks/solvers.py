@@ -1,6 +1,6 @@
 """Counts and errors of eigenvalues, beside SciPy: ``python -m tests.benchmarks.solvers``.
 
-Prints the tables of docs/large-problems.md, and exits with 1 if a count is wrong, a solve warns, or
+Prints the tables of the manual, and exits with 1 if a count is wrong, a solve warns, or
 an error is more than ten times SciPy's. SciPy's is ``eigvals(A, B)``, on the plain companion pencil
 for a polynomial. The truth is mpmath's, for the same doubles; past the sizes that it can reach, it
 is the number of finite eigenvalues that theory gives, and Orszag's mode.

@@ -1,6 +1,6 @@
 """Speed and memory, as ratios within one run: ``python -m tests.benchmarks.speed``.
 
-Prints the table of docs/benchmarks.md, and exits with 1 if a target is missed. Each job is timed in
+Prints the table of the manual, and exits with 1 if a target is missed. Each job is timed in
 turn with the one it is compared to, and the median and the range of those ratios are given. "Cores
 busy" is CPU time over time on the clock. Run it on a quiet machine.
 

@@ -70,3 +70,4 @@ def test_an_unknown_command_prints_the_usage():
     done = subprocess.run([sys.executable, run.__file__, "tset"], capture_output=True, text=True)
     assert done.returncode == 2
     assert "python run.py test" in done.stdout
+    assert "py run.py lab" in done.stdout

@@ -139,7 +139,9 @@ def test_numpy_alone_and_read_open_it(path, result):
 
 
 def test_every_array_is_documented(tmp_path):
-    page = (Path(__file__).parents[2] / "docs" / "saved.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs/internals/saved-format.md").read_text(
+        encoding="utf-8"
+    )
     options = {"vectors": True, "rank": abs, "method": "eigenvector"}
     sw.sort(matrix, PATH + 0.1j, **options).resort(method="published").save(tmp_path / "map.npz")
     with np.load(tmp_path / "map.npz") as file:
