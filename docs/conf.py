@@ -20,13 +20,13 @@ extensions = [
 
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
+smartquotes = False  # a quoted option can be copied into code
 nb_execution_mode = "off"
 nb_mime_priority_overrides = [("html", "image/png", 0)]  # an explorer's still picture
 
 default_role = "py:obj"
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"  # the docstrings give the types in words
-maximum_signature_line_length = 200
 napoleon_custom_sections = [("Attributes", "params_style")]
 napoleon_use_param = False
 napoleon_use_rtype = False
@@ -44,6 +44,6 @@ html_sidebars = {f"docs/{page}": [] for page in ("index", "glossary", "alternati
 html_theme_options = {
     "header_links_before_dropdown": 6,
     "navbar_align": "left",
-    "secondary_sidebar_items": ["page-toc"],
+    "secondary_sidebar_items": {"docs/reference/*": ["page-toc"], "docs/internals/*": ["page-toc"]},
     "show_toc_level": 2,
 }
