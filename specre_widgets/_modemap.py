@@ -320,7 +320,7 @@ class ModeMap(Pictures):
             One keyword of the source, and a range that holds its present value.
         within : (low, high), optional
             Bounds on α, which hold the record; one may be infinite. The track ends where it reaches
-            one, and the track stays within them. Real bounds limit Re α, and complex ones
+            one. Real bounds limit Re α, and complex ones
             are opposite corners of a rectangle. Without another keyword, ``within`` is taken for a
             keyword of the source.
 
