@@ -35,6 +35,7 @@ FACTS = np.dtype(
 _LEAST_DOUBT = 1e-3  # of the motion in a step: no guess is trusted further, whatever its model says
 _APART = 3  # a value is a mode's own if it is so many times nearer than any other
 _LEAP = 6  # times its mean speed over the steps nearby: a link that is faster is checked
+_BESIDE = 1e-6  # of a step
 _SHORT = 1 / 30  # of a step of the sort
 _NEARER = 0.8  # and is replaced if the nearest values are no further than this share of it
 
@@ -162,6 +163,20 @@ class Line:
         least = np.where(near > 0, near, np.inf).min(axis=0)
         size = np.maximum(*(np.abs(self.cover.alpha[k]) for k in (step, step + 1)))
         return np.asarray(np.maximum(share * least, 4 * EPS * size))
+
+    def beside_singular_points(self, sampler: Sampler | None) -> "Line":
+        """Where g has no value at a point, as a phase speed has none at 0, take one beside it."""
+        lacking, cover = np.isnan(self.g), self.cover
+        step, column = np.nonzero(self.followed & (lacking[1:] != lacking[:-1]))
+        share = np.where(lacking[step, column], _BESIDE, 1 - _BESIDE)
+        if len(step) and sampler:
+            return self.with_solves(sampler, zip(step.tolist(), share.tolist(), strict=True))
+        if len(step):
+            alpha, point = self.alpha_at(step, share), step + (share > 0.5)
+            self.g[point, column] = self.event(alpha, cover.evaluate(step, column, alpha).values)
+            self.facts["g"][point, column] = self.g[point, column]
+            self.level[point, column] = self.facts["floor"][point, column] = 0
+        return self
 
     def with_solves(
         self, sampler: Sampler, places: Iterable[tuple[int, float]], models: bool = True

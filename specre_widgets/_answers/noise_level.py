@@ -80,6 +80,8 @@ class _Noise:
 
         uphill, nudge = np.zeros(len(g), complex), np.sqrt(EPS) * np.where(size > 0, size, 1)
         uphill[known] = self.event.gradient(cover.alpha[known], omega[known], nudge[known])
+        if self.event.function is None:  # a multiplier of zero is not uncertain, only very stable
+            uphill[~(np.abs(uphill) < _CONDITION)] = _CONDITION
         gain = np.abs(uphill)
         digit = (np.abs(uphill.real) * digits.real + np.abs(uphill.imag) * digits.imag) / 2
         inexact = np.nan_to_num(cover.noise[:, column]) * gain * (not digits.any())

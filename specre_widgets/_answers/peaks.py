@@ -18,6 +18,8 @@ from .records import Condition, Point
 
 _TOLERANCE = 1e-9  # of the steps nearby; a peak is flat, so noise allows less than for a threshold
 _ROUNDS = 14  # of solves, each of which narrows the step round a peak about threefold
+_RESOLVED = 0.01  # of a step: until the solves are this close, a peak may only be narrow
+_FLAT = 1e-3  # of what g changes by in the steps beside: a step with less of a bulge is level
 _PATIENCE = 3  # rounds that may fail to halve the error, before noise is taken to be the limit
 
 
@@ -65,7 +67,8 @@ def peaks(
                 best.append(
                     known if stands else peak._replace(point=replace(peak.point, error=error))
                 )
-                stalls.append(stalled + 1 if known.point.error < 2 * error else 0)
+                coarse = abs(line.cover.steps[peak.step]) > _RESOLVED * line.span[peak.step]
+                stalls.append(stalled + 1 if known.point.error < 2 * error and not coarse else 0)
     found = sorted(best, key=lambda peak: -peak.height)
     return [peak.point for peak in found if peak.point.mode >= 0]
 
@@ -162,9 +165,28 @@ def _tops(profile: Profile) -> Iterator[tuple[int, int, float]]:
             g = np.append(own.g, inner.g[some])[order]
             error = np.append(own.error, np.fmax(inner.error, inner.level)[some])[order]
             for before, after in _hills(g - error, g + error):
+                if _is_plateau(
+                    place[order][before : after + 1], g[before : after + 1], line, column
+                ):
+                    continue
                 top = place[order][before + int(np.nanargmax(g[before : after + 1]))]
                 step = int(np.ceil(top)) - 1
                 yield step, column, float(top - step)
+
+
+def _is_plateau(place: Real, g: Real, line: Line, column: int) -> bool:
+    """Whether g is highest all along a step, as on a mode that is neutral between branch points."""
+    points = np.flatnonzero(place % 1 == 0)
+    if len(points) < 2:
+        return False
+    step = place[points[:-1]].astype(np.intp)
+    level = np.fmax(line.level[step, column], line.level[step + 1, column])
+    highest = np.minimum(g[points[1:]], g[points[:-1]]) + 2 * level >= g[points].max()
+    beside = line.g[np.clip([step - 1, step, step + 2], 0, len(line.g) - 1), column]
+    bulge = np.abs(g[(points[1:] + points[:-1]) // 2] - g[points[1:]])
+    flat = ~(bulge > _FLAT * np.ptp(beside, axis=0) + level)
+    wide = np.abs(line.cover.steps[step]) > _RESOLVED * line.span[step]
+    return bool((highest & flat & wide).any())
 
 
 def _hills(lower: Real, upper: Real) -> Iterator[tuple[int, int]]:

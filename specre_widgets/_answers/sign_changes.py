@@ -20,8 +20,9 @@ FINE = 1e-5
 """Of a step of the sort: if solves so close together leave g uncertain, noise is the cause."""
 _CLEAR = 16  # g leaves the noise no more slowly than a fourth power, so twice as far it is this
 # Times the model's error: how near g may come to the other sign before that place is solved. The
-# error is generous, unless it is a fair part of what g changes by in the step.
-_SUSPECT = 0.3, 1.5
+# error is generous, unless it is a fair part of what g changes by in the step, and above all
+# beside a peak.
+_SUSPECT = 0.3, 1.5, 16
 _JUMP_WITHIN = 1e-3  # of a step: a g that is no larger this far off does not come from zero
 _STEADY = 4  # samples jump if g is this many of its neighbouring changes from zero on both sides
 
@@ -64,7 +65,19 @@ class _Brackets(NamedTuple):
 def open_steps(line: Line) -> Mask:
     """The steps in which g may change its sign although that is the same at both ends."""
     margin = np.abs(line.g - line.level)
-    return Profile(line).eventful(np.minimum(margin[1:], margin[:-1]))
+    margin = np.minimum(margin[1:], margin[:-1])
+    return Profile(line).eventful(np.where(_beside_peaks(line), margin / _CLEAR, margin))
+
+
+def _beside_peaks(line: Line) -> Mask:
+    """The steps on both sides of a point at which g is nearest to zero, if they can be solved.
+
+    A resonance between the points may be far higher than they show.
+    """
+    size = np.abs(line.g)
+    peak = np.pad((size[1:-1] < size[2:]) & (size[1:-1] < size[:-2]), ((1, 1), (0, 0)))
+    peak &= (size > line.level) & line.solvable
+    return np.asarray(peak[1:] | peak[:-1])
 
 
 def search(line: Line) -> tuple[list[Change], list[tuple[int, float]]]:
@@ -82,7 +95,10 @@ def search(line: Line) -> tuple[list[Change], list[tuple[int, float]]]:
     share, reading = _scan(profile, step, column, *ends)
 
     above, sure, resting = _signs(line, step, column, share, reading, *ends)
-    risk = _risk(share, reading, ends[0]) * (ends[0] == ends[1])[:, None]
+    risk = (
+        _risk(share, reading, ends[0], _beside_peaks(line)[step, column])
+        * (ends[0] == ends[1])[:, None]
+    )
     risk[np.abs(line.cover.steps[step]) < FINE * line.span[step]] = 0
 
     brackets, suspects = [], []
@@ -98,7 +114,7 @@ def search(line: Line) -> tuple[list[Change], list[tuple[int, float]]]:
             suspects.append((int(step[item]), float(share[item, risk[item].argmax()])))
         line.facts["open"][step[item], column[item]] = len(turns) or risk[item].any()
     busy = {bracket[0] for bracket in brackets}
-    suspects = [place for place in suspects if place[0] not in busy]
+    suspects = [place for place in dict(suspects).items() if place[0] not in busy]  # one to a step
     return _locate(profile, _Brackets.of(brackets)) if brackets else [], suspects
 
 
@@ -116,8 +132,10 @@ def _signs(
     sure = (above | resting | (g + error < -level)) & (share > 0) & (share < 1)
     sure[:, [0, -1]], above[:, 0], above[:, -1] = True, first, last
     stirs = np.pad(np.abs(line.g) > line.level, ((1, 1), (0, 0)))
-    resting[:, 0] = ~stirs[step, column] & ~stirs[step + 1, column]
-    resting[:, -1] = ~stirs[step + 2, column] & ~stirs[step + 3, column]
+    # A neutral point is in a stretch of them if the next one is too, or a good model stays at zero.
+    stays = _may_be_neutral(reading) & (_CLEAR**2 * error < np.abs(g[:, [0]] - g[:, [-1]]))
+    resting[:, 0] = ~stirs[step + 1, column] & (~stirs[step, column] | stays[:, 1])
+    resting[:, -1] = ~stirs[step + 2, column] & (~stirs[step + 3, column] | stays[:, -3])
     return above, sure, resting
 
 
@@ -125,13 +143,19 @@ def _may_be_neutral(reading: Reading) -> Mask:
     return np.asarray((np.abs(reading.g) <= reading.level + reading.error) & ~reading.close)
 
 
-def _risk(share: Real, reading: Reading, positive: Mask) -> Real:
+def _risk(share: Real, reading: Reading, positive: Mask, peaked: Mask) -> Real:
     """By how much g may be on the other side of its level than at the ends of each step."""
     g, positive = reading.g, positive[:, None]
     unresolved = _CLEAR * reading.error > np.abs(g[:, :1] - g[:, -1:])
     with np.errstate(invalid="ignore"):
         # The model passes through the points, so its error fades towards them.
-        slack = np.take(_SUSPECT, unresolved) * reading.hidden * 4 * share * (1 - share)
+        slack = (
+            np.take(_SUSPECT, unresolved * (1 + peaked[:, None]))
+            * reading.hidden
+            * 4
+            * share
+            * (1 - share)
+        )
     rests = reading.neutral[:, [0]] & reading.neutral[:, [-1]] & _may_be_neutral(reading)
     risk = np.where(positive, reading.level - g, g - _CLEAR * reading.level) + slack
     return np.asarray(np.fmax(risk, 0) * (~rests & (share > 0) & (share < 1)))
@@ -202,7 +226,7 @@ def _locate(profile: Profile, brackets: _Brackets) -> list[Change]:
 def _passes_through(outside: Side, blur: float, span: float) -> bool:
     """Whether g goes on down beyond the noise, and has no neutral stretch."""
     reading, probe = outside.reading, outside.first(outside.distance >= 2 * blur)
-    point = outside.first(outside.at_point & (outside.distance >= 2 * blur))
+    point = outside.first(outside.at_point)
     negative = reading.g < -reading.level
     surely = reading.g + reading.error < -reading.level
     soon = surely[outside.distance <= FINE * span].any()
@@ -227,9 +251,11 @@ def _narrowed(
     width = np.abs((share - low) * line.cover.steps[step]) + line.tolerance(step, 0) / 4
     ends = profile.at(step, column, np.column_stack([share, low]))
     alpha, omega = line.alpha_at(step, share), ends.omega[:, 0]
-    # Within a step a model is continuous, except where it changes sheets.
+    # Within a step a model is continuous, except where it changes sheets or has a pole.
     hops = ends.g[:, 0] - ends.g[:, 1] > _CLEAR * (ends.error + ends.level).max(axis=1)
     hops &= np.abs(share - low) <= least
+    at_points = np.fmax(np.abs(line.g[step, column]), np.abs(line.g[step + 1, column]))
+    hops |= through & (np.abs(ends.g).min(axis=1) > _CLEAR * at_points)
     found, outsides = [], []
     for k, (before, after) in enumerate(profile.sides(step, column, share)):
         outside, inside = (before, after) if rising[k] else (after, before)
@@ -355,11 +381,12 @@ def lasting(line: Line, changes: list[Change]) -> list[Change]:
 
 def _cancel(line: Line, first: Change, second: Change) -> bool:
     between = np.s_[first.step + 1 : second.step + 1, first.column]
-    apart = abs(second.alpha - first.alpha)
+    lengths = np.abs(line.cover.steps[first.step : second.step + 1])
+    apart = lengths[:-1].sum() - first.share * lengths[0] + second.share * lengths[-1]
     if apart > first.error + second.error or not line.cover.linked[between][:-1].all():
         return False
     if apart <= FINE * line.span[first.step] and first.through and second.through:
         return True  # noise, beside a zero
     if first.rising or (line.g[between] < -line.level[between]).any():
         return False
-    return apart <= first.blur + second.blur or second.step - first.step <= 1
+    return apart <= first.blur + second.blur or apart <= line.span[first.step] / _CLEAR

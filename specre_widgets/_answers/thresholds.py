@@ -63,6 +63,7 @@ def sign_changes(
 ) -> tuple[Line, list[Change]]:
     """The changes along the sort's line, and that line with the points that were added to it."""
     line = Line.of(sorting, event, sampler)
+    line = line.beside_singular_points(sampler)
     line.facts["open"][:-1] = open_steps(line)
     changes, suspects = search(line)
     first, faults = lasting(line, changes), []
@@ -100,7 +101,7 @@ def _next_solves(line: Line, change: Change) -> list[tuple[int, float]]:
     tolerance, fine, narrow = (
         line.tolerance(np.array([step]), part)[0] for part in (_TOLERANCE, FINE, _JUMP_WIDTH)
     )
-    confirmed = width <= fine or min(share, 1 - share) * width <= tolerance
+    confirmed = (width <= fine and change.through) or min(share, 1 - share) * width <= tolerance
     bracketed = confirmed and change.error <= tolerance and not change.jump
     if bracketed or width <= (narrow if change.jump else tolerance):
         return []

@@ -3,6 +3,7 @@
 import cmath
 import numbers
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -18,6 +19,7 @@ from .._sorting import Sorting
 from .._types import Complex, Real
 from .event import EventFunction
 from .line import Line
+from .peaks import peaks
 from .profile import Profile
 from .records import Point
 from .sign_changes import Change
@@ -78,6 +80,7 @@ def _on_path(sorting: Sorting, omega: complex) -> Iterator[Point]:
             if (mode := mode_of(sorting, line, change)) >= 0 and _reaches(line, change, omega):
                 yield Point(change.alpha, change.omega, mode, change.error)
     yield from _at_points(sorting, omega)
+    yield from _touching(sorting, omega)
 
 
 def _excess(wanted: complex, direction: complex, alpha: complex, omega: complex) -> float:
@@ -93,6 +96,22 @@ def _reaches(line: Line, change: Change, omega: complex) -> bool:
     known = line.cover.evaluate(step, column, np.array([change.alpha]))
     moves = np.abs(there.omega - change.omega).max() + known.errors[0] + there.level[0, 0]
     return bool(abs(change.omega - omega) <= _SAFETY * moves)
+
+
+def _touching(sorting: Sorting, omega: complex) -> Iterator[Point]:
+    """Where a mode reaches omega and turns back, as at the edge of a band."""
+    for peak in peaks(sorting, partial(_nearness, omega), solve=False):
+        value, slope, bend = (sorting.atlas.evaluate(peak.alpha, k) for k in range(3))
+        slack = value.errors[peak.mode] + _ROUNDING * abs(omega)
+        curvature = abs(bend.values[peak.mode]) - bend.errors[peak.mode]
+        if abs(peak.omega - omega) <= slack and curvature > 0:
+            reach = np.sqrt(_SAFETY * slack / curvature)
+            if abs(slope.values[peak.mode]) < curvature * reach:
+                yield replace(peak, error=float(2 * reach))
+
+
+def _nearness(wanted: complex, alpha: complex, omega: complex) -> float:
+    return -abs(omega - wanted)
 
 
 def _at_points(sorting: Sorting, omega: complex) -> Iterator[Point]:
@@ -158,13 +177,17 @@ def _error(model: Models, omega: complex, alpha: complex, size: float) -> float:
     """The radius of the least circle on which P is clear of its error: Rouché's theorem."""
     ring = (alpha + size * _RUNGS[:, None] * _CIRCLE[::8]).ravel()
     local = Local(model, np.zeros(len(ring), np.intp), ring)
-    clear = (np.abs(local.p(omega)) > local.slack(omega)).reshape(len(_RUNGS), -1).all(axis=1)
+    least = local.slack(omega) + 2 * abs(_p(model, omega, np.array([alpha]))[0])
+    clear = (np.abs(local.p(omega)) > least).reshape(len(_RUNGS), -1).all(axis=1)
     return float(size * _RUNGS[clear.argmax() if clear.any() else -1] + 2 * EPS * abs(alpha))
 
 
 def _solved(found: Point, model: Models, sampler: Sampler, size: float) -> Point:
     """Move the model's value onto a solved one, and find the zero again, until it stays."""
     best, alpha = found, found.alpha
+    noise = _ROUNDING * max(abs(found.omega), model.unit[0])
+    moved = _zeros(model, found.omega + noise, alpha, size)
+    rounding = np.abs(moved - alpha).min(initial=np.inf)
     for _ in range(_NEWTON):
         values = sampler.values(alpha)
         if not len(values):
@@ -175,7 +198,7 @@ def _solved(found: Point, model: Models, sampler: Sampler, size: float) -> Point
         if not len(places):
             break
         move = found.alpha - places[np.abs(places - alpha).argmin()]
-        error = _SAFETY * abs(move) + 16 * EPS * max(abs(alpha), size)
+        error = _SAFETY * abs(move) + 16 * EPS * max(abs(alpha), size) + rounding
         if error > best.error / 2:
             break
         alpha += move

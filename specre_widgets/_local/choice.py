@@ -20,9 +20,10 @@ _SIZES = 2, 3, 4, 5, 6, 8  # of the clusters that are tried
 _WHOLE = 12  # a spectrum of no more values is also tried as one cluster: a pencil's is exact
 _SPARE = 2  # terms left over to judge a fit by; symmetry can make one alone vanish
 _FEW = 5  # so few points cannot spare any from the value, only from the error
-# The error of a fit is taken as its residual times 2 + 16 / (terms left over) ** 2: the fewer those
+# The error of a fit is taken as its residual times 2 + 26 / (terms left over) ** 2: the fewer those
 # are, the likelier a small residual is by chance.
-_SAFETY, _CHANCE = 2, 16
+_SAFETY, _CHANCE = 2, 26
+_LOPSIDED = 4  # the most that an error is raised near the end of a window, where points see least
 _SCATTER = 0.6  # the root mean square of a rounding error, over its bound
 _WORTH = 4  # the factor by which a cluster, or a pole, must beat a simpler model
 _SMOOTH = 0.01  # a mode that is so much smoother than another does not share its branch points
@@ -161,7 +162,8 @@ class _Trial:
         z = (probes - basis.centre[:, None]) / basis.radius[:, None]
         polynomials = derivatives(z, self.terms, 2) @ self.inverse[:, None]
         leverage = np.sqrt(np.cumsum(np.abs(polynomials) ** 2, axis=3).max(axis=1))
-        self.leverage = leverage[..., np.minimum(np.arange(self.terms) + _SPARE, self.terms - 1)]
+        leverage = leverage[..., np.minimum(np.arange(self.terms) + _SPARE, self.terms - 1)]
+        self.leverage = leverage * np.clip(leverage[:, :1] / np.sqrt(2), 1, _LOPSIDED)
 
         own = windows.values[rows, :, columns]
         motion = np.abs(own - own[:, :1]).max(axis=1)
@@ -221,7 +223,8 @@ class _Trial:
             whole = keys.view(np.dtype((np.void, keys.itemsize * (size + 1))))[:, 0]
             _, first, which = np.unique(whole, return_index=True, return_inverse=True)
             rows, members = keys[first, 0], keys[first, 1:]
-        fit = _Fit(self, rows, members, pole)
+        with np.errstate(all="ignore"):  # a fit that overflows has an infinite error, and loses
+            fit = _Fit(self, rows, members, pole)
         return fit.errors[which, (members[which] == columns[:, None]).argmax(axis=1)], which, fit
 
 

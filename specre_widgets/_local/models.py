@@ -118,10 +118,10 @@ class Local:
         """
         w = np.take_along_axis(every, sheet[:, None], axis=1)[:, 0]
         powers = derivatives(w, self._size + 1, self._order + 1 if self._order else 0)
-        slack = (np.abs(powers) * self._noise[:, None, :-1]).sum(axis=2).T
-        drift = self._noise[:, -1] * self._leverage.T
         lever = self._leverage.T
         with np.errstate(all="ignore"):
+            slack = (np.abs(powers) * self._noise[:, None, :-1]).sum(axis=2).T
+            drift = self._noise[:, -1] * lever
             gaps = np.sort(np.abs(every - w[:, None]), axis=1)[:, :0:-1]  # the widest first
             e0 = _root_error(slack[0] * lever[0] / np.abs(self._c[:, 0, -2]), gaps)
             if not self._order:

@@ -127,7 +127,10 @@ def _cure(values: tuple[int, ...], shapes: tuple[int, ...], shape: tuple[int, ..
     """What to do about arrays of these shapes; None if they fit."""
     axes = len(shape)
     if len(values) > len(shapes):
-        return "Give the values first: (values, shapes). For A v = omega B v, give two matrices."
+        return (
+            "Give the values first: (values, shapes). For A v = omega B v, give two matrices. "
+            "Unpack what read() returns: sort(*read(path))."
+        )
     if values == shape and shapes[:-1] == shape:
         return "For one mode, give (values[..., None], shapes[..., None])."
     if len(values) != axes + 1 or values[:-1] != shape:

@@ -468,3 +468,36 @@ def test_real_modes_on_a_complex_line():
 def test_the_error_covers_an_onset_that_is_slower_than_a_square_root(power):
     source = hidden(lambda a: [[5, 1, 0], [(0.41 - a) ** power, 5, 0], [0, 0, 400]], 3)
     check(sw.sort(source, LINE).thresholds(), [0.41], 10 ** (-7 / power))
+
+
+def test_a_path_that_turns_back_has_the_threshold_each_time():
+    there_and_back = np.append(LINE, LINE[-2::-1])
+    check(sw.sort(growing(lambda a: a - 0.41), there_and_back).thresholds(), [0.41, 0.41])
+
+
+def test_a_function_that_has_no_value_at_the_first_point():
+    k = np.linspace(0, 4, 9)
+    found = sw.sort(lambda k: [np.sqrt(k)], k).thresholds(lambda k, omega: omega.real / k - 2)
+    check(found, [0.25], 1e-6)
+    check(sw.sort(lambda k: [3 * k], k, growth="abs").thresholds(), [1 / 3])
+    result = sw.sort(np.hypot(1, k)[:, None], k)
+    check(result.thresholds(lambda k, omega: omega.real / k - 3), [8**-0.5], 0.1)
+
+
+def test_a_resonance_that_the_points_barely_show():
+    source = growing(lambda a: 2 / (1 + ((a - 0.49) / 0.01) ** 2) - 1)
+    check(sw.sort(source, LINE).thresholds(), [0.48, 0.5])
+
+
+def test_one_neutral_point_between_two_instabilities():
+    def source(a):
+        return np.array([[1, 1], [0.01 - (a - 0.44) ** 2, 1]]) * np.exp(a)
+
+    for result in (sw.sort(source, LINE[::2]), sampled(source, LINE[::2])):
+        check(result.thresholds(), [0.34, 0.54], 0.2, rising=[False, True])
+
+
+def test_the_poles_of_a_tangent_in_rounded_samples():
+    alpha = np.linspace(0.3, 7, 25)
+    result = sw.sort((1 + 1j * np.tan(alpha)).round(4)[:, None], alpha)
+    check(result.thresholds(), [np.pi, 2 * np.pi], 1e-2)

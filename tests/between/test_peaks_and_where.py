@@ -27,7 +27,7 @@ def test_the_most_unstable_eady_wave():
     assert (peak.alpha, peak.omega.imag) == pytest.approx((1.6061153, 0.3098168), abs=1e-7)
     assert peak.error < 1e-8
     check(sampled(eady, alpha).peaks()[:1], [peak.alpha], 1e-2)
-    check(sampled(eady, alpha, 3).peaks()[:1], [peak.alpha], 0.3)
+    check(sampled(eady, alpha, 3).peaks()[:1], [peak.alpha], 1.5 * (alpha[1] - alpha[0]))
 
 
 def test_peaks_come_highest_first_and_an_end_is_none():
@@ -106,3 +106,17 @@ def test_a_spatial_mode_beside_a_branch_point():
 def test_where_takes_one_number(omega):
     with pytest.raises(sw.InputError, match="one finite value"):
         sw.sort(lambda a: [a], LINE).where(omega)
+
+
+def test_the_edge_of_a_band_between_the_points():
+    result = sw.sort(lambda k: [np.cos(k - 0.03)], LINE)
+    check(result.where(1), [0.03], 1e-4)
+    assert result.where(1.001) == []
+
+
+def test_a_narrow_resonance_has_one_peak():
+    check(sw.sort(lambda a: [1j / (1 + ((a - 0.03) / 0.02) ** 2)], LINE).peaks(), [0.03], 1e-8)
+
+
+def test_a_mode_that_is_neutral_between_two_branch_points_has_no_peak():
+    assert sw.sort(lambda a: [[0, 1], [0.3 - a**2, 0]], LINE).peaks() == []
