@@ -229,7 +229,8 @@ class Sorting:
 
     def crossings(self) -> list[Crossing]:
         surface = self.surface
-        found = surface.singularities.crossings(self.line, surface.with_copies(self.slots))
+        slots = surface.with_copies(self.slots)
+        found = surface.singularities.crossings(self.line, slots, surface.matching)
         nearest = abs(self.options.period or np.inf) / 2  # growth rates cross on every copy
         return [x for x in surface.once(found) if not x.gap > nearest or x.other_alpha != x.alpha]
 

@@ -66,10 +66,15 @@ class Singularities:
             sites = without_passed(line, sites)
         return label_cusps(sites, order)
 
-    def crossings(self, points: Index, order: Index) -> list[Crossing]:
-        """The false and avoided crossings on the line through these flat indices."""
+    def crossings(self, points: Index, order: Index, tested: Matching) -> list[Crossing]:
+        """The false and avoided crossings on the line through these flat indices.
+
+        They are sought along the links as ``tested``, since a guess may cross levels that veer.
+        """
+        same = tested is self.matching
+        lattice = self._lattice if same else Lattice.of(self.spectrum, tested, self.wanted)
         with self._working("crossings"):
-            return find_crossings(Line(self._lattice, points, order), self._roots_of)
+            return find_crossings(Line(lattice, points, order), self._roots_of)
 
     def root_sites(self, order: Index | None = None) -> list[RootSite]:
         """The sites so far, which include those of these modes, or else of all wanted slots."""
