@@ -20,7 +20,7 @@ extensions = [
 
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
-smartquotes = False  # a quoted option can be copied into code
+smartquotes_action = "D"  # dashes only, so that a quoted option can be copied into code
 nb_execution_mode = "off"
 nb_mime_priority_overrides = [("html", "image/png", 0)]  # an explorer's still picture
 
