@@ -72,7 +72,7 @@ class Singularities:
         They are sought along the links as ``tested``, since a guess may cross levels that veer.
         """
         same = tested is self.matching
-        lattice = self._lattice if same else Lattice.of(self.spectrum, tested, self.wanted)
+        lattice = self._lattice if same else Lattice(self.spectrum, tested)
         with self._working("crossings"):
             return find_crossings(Line(lattice, points, order), self._roots_of)
 
