@@ -477,7 +477,8 @@ class ModeMap(Pictures):
         damping in the file's convention, if it was read with ``frequency=`` and ``damping=``; one
         column if all values are real; and otherwise Re and Im. A mode with a step in doubt gets a
         further column ``uncertain (NAME)`` of 0 and 1. Names never become formulas. An earlier
-        file is replaced only once the new one is complete. `read` takes the table back.
+        file is replaced only once the new one is complete. `read` takes the table back, given the
+        same ``frequency=`` and ``damping=``.
 
         Parameters
         ----------

@@ -67,9 +67,11 @@ def tidy_signature(app, what, name, member, options, signature, returns):
     return signature and signature.replace(", **_unknown", ""), returns
 
 
-def keep_bars(app, what, name, member, options, lines):
-    """In a docstring |ω| is a modulus, where reStructuredText would see a substitution."""
+def keep_meaning(app, what, name, member, options, lines):
+    """Keep |ω| from being read as a substitution, and a property's first colon as its type."""
     lines[:] = [re.sub(r"\|(\w+)\|", r"\\|\1\\|", line) for line in lines]
+    if what == "property":
+        lines[:0] = [".. a comment, which Napoleon takes for the first line", ""]
 
 
 def setup(app):
@@ -77,4 +79,4 @@ def setup(app):
     app.connect("source-read", add_live_pages)
     app.connect("doctree-read", link_names)
     app.connect("autodoc-process-signature", tidy_signature)
-    app.connect("autodoc-process-docstring", keep_bars)
+    app.connect("autodoc-process-docstring", keep_meaning, priority=0)
