@@ -161,6 +161,7 @@ class Explorer(widgets.VBox):  # type: ignore[misc]
             parameters, values = parse_params(source, params)
             problem = Problem(source, alpha, options, parameters, spelling=spelling())
         result = problem.first(values)
+        problem.warned.clear()  # the cell has shown them
         look = look_for(
             sorting_of(result),
             mode=mode,

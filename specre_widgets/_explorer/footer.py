@@ -25,6 +25,7 @@ class Footer:
     def __init__(self, study: Study, compare_published: Callable[[], None]) -> None:
         self._study = study
         self._status, self._news, self._error = widgets.HTML(), widgets.HTML(), widgets.HTML()
+        self._warned = widgets.HTML().add_class("specre-warned")
         self.progress = Progress(partial(self._do, study.cancel))
         self._finer = self._button(
             "Solve finer", study.refine, "Solve the region in view on more points"
@@ -42,6 +43,7 @@ class Footer:
         self.children = (
             row(self.progress.box, self._status, *buttons).add_class("specre-footer"),
             self._news_row.add_class("specre-news"),
+            self._warned,
             self._error,
         )
 
@@ -69,6 +71,9 @@ class Footer:
         self._status.value = text(summary(result, study.dragging, is_located(result)), "status")
         self._news.value = text(" ".join(filter(None, news)))
         set_visible(self._news_row, any(news))
+        warned = next((heard for at, heard in state.problem.warned if at == state.params), [])
+        self._warned.value = text("\n".join(f"Warning: {words}" for words in warned), "notice")
+        set_visible(self._warned, bool(warned))
         set_visible(self._published, offer and result.method != "published")
         set_visible(self._unhide, bool(state.look.hide))
         set_visible(self._reset, bool(result.options.cuts))

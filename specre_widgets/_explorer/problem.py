@@ -23,6 +23,7 @@ from .._sort import sort
 from .._sorting import Sorting
 from .._types import Complex
 from .finer import finer_points
+from .overhearing import overhearing
 from .params import Parameter, rewrapped
 
 Values = Mapping[str, Any]
@@ -70,6 +71,8 @@ class Problem:
     """The first sort, which shows the labels and options that the source brings by itself."""
     spelling: dict[str, str] = field(default_factory=dict)
     """The arguments as the user wrote them, where that is known."""
+    warned: list[tuple[Values, list[str]]] = field(default_factory=list)
+    """The values of the parameters at which a solve has warned, each with its warnings."""
     _seen: dict[tuple[Any, ...], ModeMap] = field(default_factory=dict)
     _in_step: set[tuple[Any, ...]] = field(default_factory=set)
 
@@ -168,7 +171,7 @@ class Problem:
             source, self.account = reading, reading.account
             self.is_in_doubt = reading.doubt is not None and isinstance(self.source, str | PathLike)
         try:
-            with working("Solving") as task:
+            with working("Solving") as task, overhearing() as heard:
 
                 def progress(done: int, total: int) -> None:
                     task.total = total
@@ -178,12 +181,15 @@ class Problem:
                     if options.get("progress") is not None:
                         options["progress"](done, total)
 
-                return sort(source, self.alpha, **options | {"progress": progress})
+                result = sort(source, self.alpha, **options | {"progress": progress})
         except SourceError as error:
             if not values:
                 raise
             given = ", ".join(f"{name} = {value}" for name, value in values.items())
             raise SourceError(f"With {given}: {error} Or choose other params.") from error
+        if heard:
+            self.warned.append((values, heard))
+        return result
 
     def _remember(self, values: Values, result: ModeMap) -> None:
         if not values:

@@ -3,6 +3,7 @@
 import asyncio
 import threading
 import time
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -197,3 +198,22 @@ def test_relations_and_resolved_sources_take_params(kind):
     explorer = sw.explore(source, LINE, params={"k": (1, 3)})
     explorer.params = {"k": 2.5}
     assert np.allclose(explorer.result.values, (2.5 + LINE)[:, None] * [-1, 1])
+
+
+def test_the_warnings_of_a_solve_are_shown_with_its_values_and_still_given():
+    def source(a, load=0):
+        if load > 1:
+            warnings.warn("<b>Beyond</b> the fit", stacklevel=1)
+        return [a, load + 2]
+
+    async def slide():
+        explorer, shown = sw.explore(source, LINE, params={"load": (0, 3, 1)}), []
+        for load in (2, 1, 3, 2):
+            control(explorer, "load").value = load
+            await idle(explorer)
+            shown.append(explorer._interface.footer._warned.value.count("&lt;b&gt;Beyond"))
+        return shown
+
+    with warnings.catch_warnings(record=True, action="default") as caught:
+        assert asyncio.run(slide()) == [1, 0, 1, 1]
+    assert "<b>Beyond</b> the fit" in [str(warning.message) for warning in caught]
