@@ -13,7 +13,7 @@ from .._io.labels import split_unit
 from .._show import style
 from .._show.scene import Box, Field, Key, Plot
 from .._show.sketch import Sketch
-from .._show.words import Words
+from .._show.words import Words, shortened
 from .._sorting import Sorting
 from .._types import Complex, Real
 from .axis import Axis
@@ -78,17 +78,16 @@ def picture(plane: Plane, curves: Sequence[Curve]) -> Picture:
         keys += [key] * bool(places)
     keys += [_CUT] * bool(cuts)
     title, field = _field(plane, lines, words)
-    plot = Plot("chart", "other", title, plane.x.label, plane.y.label, field.box, sketch)
+    across, up = shortened(plane.x.label), shortened(plane.y.label)
+    plot = Plot("chart", "other", title, across, up, field.box, sketch)
     plot.field, plot.log_x, plot.log_y = field, is_log(plane.x), is_log(plane.y)
-    plot.ticks = tuple(
-        sorted((at.real, name) for at, name in plane.sorting.labelling.ticks.items())
-    )
+    plot.ticks = tuple(sorted((at.real, name) for at, name in words.ticks.items()))
     return Picture(plot, keys, criticals)
 
 
 def symbol(axis: Axis) -> str:
     """Its label without the unit."""
-    return split_unit(axis.label)[0]
+    return split_unit(shortened(axis.label))[0]
 
 
 def is_log(axis: Axis) -> bool:

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from .._types import Complex
+from .._types import Complex, Index, Real
 from .geometry import spread
 
 LINE = 13
@@ -26,20 +26,26 @@ def width_of(name: str) -> float:
 
 
 def placed(
-    lines: Sequence[Complex], widths: Sequence[float], width: float, height: float, line: float
+    lines: Sequence[Complex],
+    widths: Sequence[float],
+    width: float,
+    height: float,
+    line: float,
+    reach: float = np.inf,
 ) -> list[Spot | None]:
     """A spot for each polyline, or None if it is out of view or there is no room.
 
-    The `lines` are in shares of the frame. The other lengths have any one unit.
+    The `lines` are in shares of the frame. The other lengths have any one unit. Where curves
+    crowd, names are left out until none is further than `reach` from its curve.
     """
     ends, step = np.array([end_of(z) for z in lines], dtype=complex), line / height
     spots: list[Spot | None] = [None] * len(lines)
     edge = np.flatnonzero(ends.real >= _AT_EDGE)
     edge = edge[np.argsort(ends.imag[edge], kind="stable")]
     edge = edge[spread(len(edge), int(1 / step) + 1)]
-    if len(edge):  # the least squared shift that leaves a line between neighbours
-        stack = step * np.arange(len(edge))
-        levels = np.clip(isotonic_regression(ends.imag[edge] - stack).x, 0, 1 - stack[-1]) + stack
+    if len(edge):
+        edge = edge[_within(ends.imag[edge], step, reach / height)]
+        levels = _stacked(ends.imag[edge], step)
         for k, level in zip(edge.tolist(), levels, strict=True):
             spots[k] = ends[k], complex(1 + 0.9 * line / width, level)
     taken: list[tuple[complex, float]] = []
@@ -56,6 +62,25 @@ def placed(
                 taken.append((complex(x, y), wide))
                 break
     return spots
+
+
+def _stacked(heights: Real, step: float) -> Real:
+    """Rising heights, moved by the least squared shift that leaves a step between neighbours."""
+    stack = step * np.arange(len(heights))
+    return np.asarray(np.clip(isotonic_regression(heights - stack).x, 0, 1 - stack[-1]) + stack)
+
+
+def _within(heights: Real, step: float, reach: float) -> Index:
+    """Those to keep so that none moves beyond `reach`. The worst stack loses its closest first."""
+    kept = np.arange(len(heights))
+    while True:
+        levels = _stacked(heights[kept], step)
+        shifts = abs(levels - heights[kept])
+        if shifts.max() <= reach:
+            return kept
+        stacks = np.cumsum(np.diff(levels, prepend=0) > 1.001 * step)
+        worst = np.flatnonzero(stacks == stacks[shifts.argmax()])
+        kept = np.delete(kept, worst[np.diff(heights[kept[worst]]).argmin()])
 
 
 def end_of(z: Complex) -> complex:

@@ -94,10 +94,12 @@ def _onto(ax: Any, scene: Scene, lines: Mapping[str, Any] | None = None) -> Any:
     for each, one in zip(axes, plots, strict=True):
         paper.draw(each, one, lines)
     keys = paper.legend_of(scene)
-    if sum(key.mode is not None for key in scene.legend) <= MOST_BADGES:  # they name the modes
+    is_crowded = sum(key.mode is not None for key in scene.legend) > MOST_BADGES
+    if not is_crowded:  # the badges name the modes
         keys = [key for key in keys if key.mode is None]
     place: dict[str, Any] = {"ncols": 1 + (len(keys) > 8)}
-    if plots[-1].field and axes[-1].figure.get_layout_engine():  # no corner of it is empty
+    is_full = plots[-1].field or (is_crowded and plots[-1].gutter)  # no corner of it is empty
+    if is_full and axes[-1].figure.get_layout_engine():
         place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 4.2}
         place |= {"ncols": 3, "frameon": False, "columnspacing": 1, "handletextpad": 0.4}
     if keys:

@@ -17,6 +17,7 @@ from matplotlib.colors import ListedColormap, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
+from matplotlib.ticker import LogLocator, NullFormatter
 from PIL import Image
 
 from .._errors import InputError
@@ -46,6 +47,8 @@ _SETTINGS: Any = {
     "pdf.fonttype": 42,  # journals refuse Type 3 fonts
     "text.usetex": False,
 }
+_SHORT_LOG = 5, 100
+"""Ratios of the ends of a logarithmic axis, between which Matplotlib's own labels may collide."""
 _STILL_DPI, _STILL_BYTES = 100, 25_000
 
 
@@ -182,6 +185,10 @@ def draw(axes: Axes, plot: Plot, lines: Mapping[str, Any] | None = None) -> None
     if plot.equal and is_new:
         axes.set_box_aspect(plot.height / 440)
         box = box.widened(440 / plot.height)
+    if plot.log_x and is_new and _SHORT_LOG[0] <= box.right / box.left <= _SHORT_LOG[1]:
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.xaxis.set_minor_formatter(NullFormatter())
     if any(box.left <= at <= box.right for at, _ in plot.ticks):
         places, names = zip(*plot.ticks, strict=True)
         axes.set_xticks(places, names, **TEXT | {"parse_math": "$" not in "".join(names)})

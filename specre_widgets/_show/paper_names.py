@@ -18,6 +18,8 @@ TEXT: Any = {"parse_math": False, "usetex": False}
 """The user's labels are text, whatever signs they hold."""
 _SIZES = 0.9, 0.65  # of the font's size: the usual, and the least that crowding leads to
 _LEADING = 1.08
+_CROWD, _REACH = 40, 12
+"""Of more curves than this, leaders of more font sizes than that merge into one bundle."""
 
 
 def write_names(axes: Axes, curves: Sequence[tuple[Line2D, str]]) -> None:
@@ -52,7 +54,8 @@ class _Layout:
         usual, least = (self.font * size for size in _SIZES)
         size = float(np.clip(height / max(seen, 1) / _LEADING, least, usual))
         widths = [0.62 * size * len(name.get_text()) for _, name in self.curves]
-        spots = placed(lines, widths, width, height, size * _LEADING)
+        reach = _REACH * size if seen > _CROWD else np.inf
+        spots = placed(lines, widths, width, height, size * _LEADING, reach)
         for (_, name), spot in zip(self.curves, spots, strict=True):
             name.move(spot, size)
         missing = seen - sum(spot is not None for spot in spots)

@@ -12,6 +12,7 @@ from .scene import Box, Key, Plot, Scene
 from .sketch import Sketch
 
 _FEW = 12  # components: so few are separate degrees of freedom, and get a bar each
+_CROWDED = 9  # numbers under the bars would touch, so every second is left out
 _MOST = 2000
 _NEGLIGIBLE = 1e-6  # beside a unit vector, nothing that a picture would show
 
@@ -40,5 +41,6 @@ def shape_scene(shape: Array, mode: int) -> Scene:
     top = limits(np.append(abs(shape), 0), 0.08)[1]
     box = Box(-0.6, size - 0.4, -top, top)
     plot = Plot("shape", "other", "", "component", "shape", box, sketch, 220)
-    plot.ticks = tuple((float(k), str(k)) for k in range(size) if size <= _FEW)
+    if size <= _FEW:
+        plot.ticks = tuple((float(k), str(k)) for k in range(0, size, 1 + size // _CROWDED))
     return Scene([[plot]], parts if len(parts) > 1 else [], mode=None)

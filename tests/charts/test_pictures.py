@@ -123,3 +123,9 @@ def test_an_explorer_with_a_slider_offers_the_chart():
     assert "b = 3.79737 at α = 0.974004" in hands.note(explorer)
     assert [plot.name for plot in hands.panel_scene(explorer).plots] == ["chart"]
     explorer.close()
+
+
+def test_the_numbers_on_a_short_logarithmic_axis_keep_apart():
+    ax = drawn(sw.chart(brusselator, np.geomspace(0.3, 3, 7), {"b": B}, growth="real"))
+    ticks = [tick for tick in ax.get_xticklabels(which="both") if tick.get_text()]
+    assert [t.get_text() for t in ticks if 0.3 <= t.get_position()[0] <= 3] == ["0.5", "1", "2"]

@@ -260,3 +260,18 @@ def test_labels_of_any_length_in_a_saved_result_are_shortened():
     texts = [ax.xaxis.label, ax.yaxis.label, *ax.get_xticklabels(), *ax.texts]
     assert max(len(text.get_text()) for text in texts) <= 150
     ax.figure.savefig(BytesIO(), format="png")
+
+
+def test_a_crowd_of_bands_has_short_leaders_and_no_legend_on_top_of_it():
+    k = np.linspace(0, 1, 9)
+    bands = np.c_[-60 + k, np.linspace(0, 3, 60) + 0.01 * k[:, None]]
+    ax = sw.sort(bands, k).plot(outliers=True)
+    ax.figure.draw_without_rendering()
+    names = [text for text in ax.texts if text.get_window_extent().width > 0]
+    assert max(abs(text.xy[1] - text.xyann[1]) for text in names) < 0.3
+    counted = [int(text.get_text().split()[0]) for text in names if "more" in text.get_text()]
+    assert len(names) - 1 + sum(counted) == 61
+    ax = sw.sort(bands, k).plot()
+    ax.figure.draw_without_rendering()
+    assert "far-off" in legend(ax)[0]
+    assert not ax.get_legend().get_window_extent().overlaps(ax.bbox)

@@ -146,8 +146,6 @@ def _words(
         "alpha": words.alpha,
         "omega": words.omega,
         **dict(zip(("x", "y", "real", "imag"), words.alpha_axes + words.omega_axes, strict=True)),
-        "ticks": [
-            {"alpha": complex(at), "name": name} for at, name in result.labelling.ticks.items()
-        ],
+        "ticks": [{"alpha": complex(at), "name": name} for at, name in words.ticks.items()],
         "notes": notes,
     }
