@@ -31,5 +31,5 @@ def refuse_own_formats(text: str, name: str) -> None:
     if "KFREQ" in text and len(re.findall(r"FLUTTER +SUMMARY", text)) > 1:
         raise UnclearError(
             f"{name} {_LIBRARY.format('a flutter summary of Nastran', 'pyNastran')} Or state the "
-            "lines of one subcase."
+            "lines of one subcase, with the columns of the velocity and of Re and Im."
         )

@@ -155,3 +155,30 @@ def test_the_error_shows_the_rows_and_the_command_takes_its_own_advice(capsys):
     assert flags == "--lines 2-17 --records 2 --alpha 1 --values 4-6"
     assert main(["sort", path, "-o", "out.xlsx", *shlex.split(flags)]) == 0
     assert_allclose(np.column_stack(sw.read("out.xlsx")[::-1]), np.c_[K, W])
+
+
+def test_each_subcase_of_a_flutter_summary_opens_by_its_lines():
+    """A subcase has a table for each mode, with headings between them that hold numbers too."""
+    speeds = {1: 50 + 10 * np.arange(6), 2: 300 + 25 * np.arange(6)}
+    roots = {n: np.c_[u / 90 - n + 7j, -u / 200 + 1j * (19 - u / 99)] for n, u in speeds.items()}
+    lines, spans = [], {}
+    for subcase, speed in speeds.items():
+        first = len(lines) + 6
+        for point, root in enumerate(roots[subcase].T, 1):
+            lines += [f"0   SUBCASE {subcase}", "0   FLUTTER  SUMMARY"]
+            lines += [f"  POINT = {point}  MACH NUMBER = 0.{subcase}  METHOD = PK", ""]
+            lines += ["  KFREQ  1./KFREQ  VELOCITY  DAMPING  FREQUENCY  COMPLEX  EIGENVALUE"]
+            for u, (re_, im) in zip(speed, zip(root.real, root.imag, strict=True), strict=True):
+                cells = im / u, u / im, u, 2 * re_ / im, im / (2 * np.pi), re_, im
+                lines.append("".join(f"{cell:16.7E}" for cell in cells))
+        spans[subcase] = first, len(lines)
+    Path("wing.f06").write_text("\n".join(lines) + "\n")
+
+    with pytest.raises(sw.InputError, match="lines of one subcase"):
+        sw.read("wing.f06")
+    for subcase, span in spans.items():
+        values, alpha = sw.read("wing.f06", lines=span, alpha=2, values=[5, 6], pairs=True)
+        assert_allclose(alpha, speeds[subcase])
+        assert_allclose(values, roots[subcase], rtol=1e-6)
+    with pytest.warns(UserWarning, match="pairs=True"):
+        sw.read("wing.f06", lines=spans[1], alpha=2, values=[5, 6])

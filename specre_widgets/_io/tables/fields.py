@@ -204,16 +204,15 @@ class Columns:
 
     def listed(self, fields: list[Field]) -> str:
         columns = [k for field in fields for k in field.columns]
-        listed = [self._shown(k) for k in columns[:8]]
-        return ", ".join(listed) + (" …" if len(columns) > 8 else "")
+        return self._each(columns[:8]) + (" …" if len(columns) > 8 else "")
 
     def spanned(self, columns: Iterable[int]) -> str:
         """Like `listed`, but short: for the account."""
         found = sorted(columns)
         if len(found) < 3 or (len(found) < 5 and all(map(self._is_named, found))):
-            return ", ".join(map(self._shown, found))
+            return self._each(found)
         if len(found) < 6 and found[-1] - found[0] >= len(found):
-            return ", ".join(map(self._shown, found))
+            return self._each(found)
         first, last = self._shown(found[0]), self._shown(found[-1])
         if found[-1] - found[0] >= len(found):
             return f"{len(found)} columns from {first} to {last}"
@@ -235,6 +234,11 @@ class Columns:
     def _is_named(self, column: int) -> bool:
         title = self.titles[column]
         return bool(title) and not title.isdecimal() and self.titles.count(title) == 1
+
+    def _each(self, columns: list[int]) -> str:
+        if len(columns) > 1 and not any(map(self._is_named, columns)):
+            return f"columns {', '.join(map(str, columns))}"
+        return ", ".join(map(self._shown, columns))
 
     def _shown(self, column: int) -> str:
         return shown(self.titles[column]) if self._is_named(column) else f"column {column}"

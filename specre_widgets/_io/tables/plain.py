@@ -79,9 +79,11 @@ class _Rules(Columns):
             return False
         if long and len(fields) == 2 and self.are_parts_in_a_long_table(fields):
             return True
-        if long and self.are_other_quantities(fields):
-            return False
         is_said = request.says("alpha") and request.says("values")
+        if long and self.are_other_quantities(fields):
+            titles = [self.title(field) for field in fields]
+            if not is_said or all(map(names.is_word_for_values, titles)):
+                return False
         families = [names.family(field.name) for field in fields]
         titles = [field.name for field in fields]
         if all(titles) and not long and not names.repeat_a_number(titles):
