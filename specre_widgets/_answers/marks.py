@@ -13,6 +13,7 @@ from .equations import SAFETY
 from .records import TrackPoint
 
 _WATCHED = ("turn", "extremum", "threshold")
+_ROUNDING = 1e-13  # of a scale: the least error, since a few solves can miss the rounding by chance
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +33,7 @@ class Mark:
         equations = corrector.equations
         alpha, omega, p = equations.unpack(x)
         units = np.array([1, equations.span.rate(p)])
-        errors = error[[0, -1]] * units
+        errors = np.maximum(error, _ROUNDING * corrector.scale)[[0, -1]] * units
         return cls(
             kind,
             TrackPoint(equations.span(p), alpha, omega, float(errors.max() if kind else errors[0])),

@@ -94,7 +94,7 @@ class _Noise:
         faint += _CONDITION * rounding
         floor = np.fmax(rounding * max(_excess(self.trials, omega, norm), _UNSEEN), inexact)
         floor = np.fmax(floor, _FLICKER * digit * (2 * digit < faint))
-        if (g > floor).any():
+        if (np.abs(g) > floor).any():
             seen = _scatter(self.t, g, faint, rounding)
             if self.sampler:
                 self._test(seen, column, g, floor, faint, rounding)

@@ -10,7 +10,7 @@ from .._match.table import runs
 from .._progress import working
 from .._solve import EPS
 from .._sorting import Sorting
-from .._types import Index, Real
+from .._types import Array, Index, Real
 from .event import EventFunction
 from .line import Line
 from .profile import SCAN, Profile, Side, narrow
@@ -174,7 +174,7 @@ def _tops(profile: Profile) -> Iterator[tuple[int, int, float]]:
                 yield step, column, float(top - step)
 
 
-def _is_plateau(place: Real, g: Real, line: Line, column: int) -> bool:
+def _is_plateau(place: Array, g: Real, line: Line, column: int) -> bool:
     """Whether g is highest all along a step, as on a mode that is neutral between branch points."""
     points = np.flatnonzero(place % 1 == 0)
     if len(points) < 2:
@@ -186,7 +186,9 @@ def _is_plateau(place: Real, g: Real, line: Line, column: int) -> bool:
     bulge = np.abs(g[(points[1:] + points[:-1]) // 2] - g[points[1:]])
     flat = ~(bulge > _FLAT * np.ptp(beside, axis=0) + level)
     wide = np.abs(line.cover.steps[step]) > _RESOLVED * line.span[step]
-    return bool((highest & flat & wide).any())
+    # The top of a rounded peak is level too, but has no shoulder.
+    shoulder = _FLAT * np.ptp(beside, axis=0) > np.fmax(level, line.facts["digit"][step, column])
+    return bool((highest & flat & wide & shoulder).any())
 
 
 def _hills(lower: Real, upper: Real) -> Iterator[tuple[int, int]]:

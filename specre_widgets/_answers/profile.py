@@ -139,7 +139,8 @@ class Profile:
         found = line.followed & np.isfinite(line.g[1:] + line.g[:-1])
         if len(values) < _FEW:
             return np.asarray(found)
-        noise = np.fmax(line.level[1:], line.level[:-1])
+        noise = np.fmax(line.level, line.facts["digit"])
+        noise = np.fmax(noise[1:], noise[:-1])
         strays = _BEND * self._bend(line.g) > margin + 10 * noise
         for column in np.flatnonzero(found.any(axis=0)).tolist():
             # Two modes that come close may leave the neutral line, and rejoin it, within a step.

@@ -198,7 +198,10 @@ def _scan(
 
 
 def _locate(profile: Profile, brackets: _Brackets) -> list[Change]:
-    """The change in each bracket. The point beyond it suggests its kind, and the model confirms."""
+    """The change in each bracket. The point beyond it suggests its kind, and the model confirms.
+
+    They come in the order of their brackets, although a zero may be moved out of its own.
+    """
     line, rising = profile.line, brackets.high > brackets.low
     outer = brackets.step + ~rising, brackets.column
     through = (line.g[outer] < -line.level[outer]) & ~brackets.resting
@@ -252,9 +255,10 @@ def _narrowed(
     ends = profile.at(step, column, np.column_stack([share, low]))
     alpha, omega = line.alpha_at(step, share), ends.omega[:, 0]
     # Within a step a model is continuous, except where it changes sheets or has a pole.
-    hops = ends.g[:, 0] - ends.g[:, 1] > _CLEAR * (ends.error + ends.level).max(axis=1)
-    hops &= np.abs(share - low) <= least
     at_points = np.fmax(np.abs(line.g[step, column]), np.abs(line.g[step + 1, column]))
+    # The last digit of alpha moves g too, and beside a branch point by its square root.
+    unsure = (ends.error + ends.level).max(axis=1) + at_points * np.sqrt(4 * least)
+    hops = (ends.g[:, 0] - ends.g[:, 1] > _CLEAR * unsure) & (np.abs(share - low) <= least)
     hops |= through & (np.abs(ends.g).min(axis=1) > _CLEAR * at_points)
     found, outsides = [], []
     for k, (before, after) in enumerate(profile.sides(step, column, share)):
@@ -367,7 +371,7 @@ def _steps(line: Line, step: int, column: int) -> bool:
 def lasting(line: Line, changes: list[Change]) -> list[Change]:
     """Without the jumps, the zeros at an end, and the pairs between which g only touches zero."""
     found: list[Change] = []
-    ordered = sorted(changes, key=lambda change: (change.column, change.step, change.share))
+    ordered = sorted(changes, key=lambda change: change.column)
     for _, some in groupby(ordered, key=lambda change: change.column):
         kept: list[Change] = []
         for change in some:
@@ -380,6 +384,8 @@ def lasting(line: Line, changes: list[Change]) -> list[Change]:
 
 
 def _cancel(line: Line, first: Change, second: Change) -> bool:
+    if (second.step, second.share) < (first.step, first.share):
+        return True  # g only dipped into the noise, on its way to a zero
     between = np.s_[first.step + 1 : second.step + 1, first.column]
     lengths = np.abs(line.cover.steps[first.step : second.step + 1])
     apart = lengths[:-1].sum() - first.share * lengths[0] + second.share * lengths[-1]
@@ -389,4 +395,4 @@ def _cancel(line: Line, first: Change, second: Change) -> bool:
         return True  # noise, beside a zero
     if first.rising or (line.g[between] < -line.level[between]).any():
         return False
-    return apart <= first.blur + second.blur or apart <= line.span[first.step] / _CLEAR
+    return bool(apart <= max(first.blur + second.blur, line.span[first.step] / _CLEAR))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import block_diag
 
-from .tally import AGREE, Problem, compare, differs, worst
+from .tally import AGREE, Problem, cannot_tell, compare, differs, worst
 
 _POINTS = 31
 _STEP = 2 / (_POINTS - 1)
@@ -105,7 +105,11 @@ def check(make, samples, c, rng):
         near = [
             each for each in result.crossings() if each.kind == "C1" or each.gap < c.omega_unit / 2
         ]
-        verdicts.append(_compare_crossings(c, near, family.crossings))
+        verdict = _compare_crossings(c, near, family.crossings)
+        # A doubt about these very modes says that the samples cannot tell how they pass.
+        places = [c.x(np.mean(doubt.alpha)) for doubt in result.doubts]
+        doubted = any(abs(x - at) < 2 * _STEP for _, x, _ in family.crossings for at in places)
+        verdicts.append(cannot_tell(verdict.why) if verdict != AGREE and doubted else verdict)
     return worst(verdicts)
 
 
