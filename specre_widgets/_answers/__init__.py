@@ -1,11 +1,11 @@
 """Answers to questions of stability, as functions of a `Sorting`."""
 
-from .peaks import peaks
-from .pinch import pinch
+from .events.peaks import peaks
+from .events.thresholds import thresholds
+from .events.where import where
 from .records import Curve, Pinch, Point, Threshold, TrackPoint
-from .thresholds import thresholds
-from .trace import trace
-from .where import where
+from .tracks.pinch import pinch
+from .tracks.trace import trace
 
 __all__ = [
     "Curve",

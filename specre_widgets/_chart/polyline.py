@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 import scipy
 
-from .._answers.trace import CLOSED
+from .._answers.tracks.trace import CLOSED
 from .._types import Complex, Index, Real
 from .curves import End, Path, Piece, Spot, cross
 

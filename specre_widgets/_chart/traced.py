@@ -8,7 +8,7 @@ import scipy
 
 from .._answers import Curve, TrackPoint, thresholds
 from .._answers.event import EventFunction
-from .._answers.trace import AT_BOUND, AT_END, CLOSED, INTERRUPTED, neutral_curve
+from .._answers.tracks.trace import AT_BOUND, AT_END, CLOSED, INTERRUPTED, neutral_curve
 from .._options import Options
 from .._solve import Spectrum
 from .._sorting import Sorting

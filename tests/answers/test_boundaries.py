@@ -8,7 +8,7 @@ import pytest
 
 import specre_widgets as sw
 from specre_widgets._answers.event import EventFunction
-from specre_widgets._answers.trace import AT_BOUND, AT_END, CLOSED, neutral_curve
+from specre_widgets._answers.tracks.trace import AT_BOUND, AT_END, CLOSED, neutral_curve
 from specre_widgets._modemap import sorting_of
 from tests.answers.problems import Counted, hidden, nearest, quartic
 

@@ -7,7 +7,7 @@ import pytest
 from scipy.special import mathieu_a, mathieu_b
 
 import specre_widgets as sw
-from specre_widgets._answers.trace import AT_END
+from specre_widgets._answers.tracks.trace import AT_END
 from tests.answers.problems import nearest
 from tests.answers.stability import jet, mathieu, panel, panel_flutter, ziegler
 

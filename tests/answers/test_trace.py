@@ -21,7 +21,7 @@ END = "It reached the end of the range."
 @pytest.fixture
 def long_steps(monkeypatch):
     """For a costly source: steps as long as the curve allows, with none added for drawing it."""
-    monkeypatch.setattr("specre_widgets._answers.continuation._LONGEST_IN_P", 1)
+    monkeypatch.setattr("specre_widgets._answers.tracks.continuation._LONGEST_IN_P", 1)
 
 
 def circle(a, p=0.0):

@@ -11,8 +11,8 @@ import numpy as np
 import scipy
 from numpy.polynomial import polynomial as poly
 
-from .._growth import growth_gradient, growth_rate
-from .._types import Array, Real
+from ..._growth import growth_gradient, growth_rate
+from ..._types import Array, Real
 from .corrector import SAME, Corrector, Node, Step, real_rows
 from .equations import SAFETY
 from .family import Stuck

@@ -10,8 +10,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .._solve import EPS
-from .._types import Complex, Real
+from ..._solve import EPS
+from ..._types import Complex, Real
 from .family import Family, Lost, Stuck, nearest_first
 from .segment import UNBOUNDED, Segment
 

@@ -8,20 +8,20 @@ from functools import partial
 
 import numpy as np
 
-from .._errors import InputError
-from .._local.locate import point_of
-from .._local.models import Local, Models
-from .._match.links import follow
-from .._period import nearest_copy
-from .._progress import pulse, working
-from .._solve import EPS, Sampler
-from .._sorting import Sorting
-from .._types import Complex, Real
-from .event import EventFunction
+from ..._errors import InputError
+from ..._local.locate import point_of
+from ..._local.models import Local, Models
+from ..._match.links import follow
+from ..._period import nearest_copy
+from ..._progress import pulse, working
+from ..._solve import EPS, Sampler
+from ..._sorting import Sorting
+from ..._types import Complex, Real
+from ..event import EventFunction
+from ..records import Point
 from .line import Line
 from .peaks import peaks
 from .profile import Profile
-from .records import Point
 from .sign_changes import Change
 from .thresholds import in_order, mode_of, sign_changes
 

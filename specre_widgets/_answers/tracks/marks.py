@@ -6,11 +6,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from .._growth import growth_gradient, growth_rate
-from .._types import Real
+from ..._growth import growth_gradient, growth_rate
+from ..._types import Real
+from ..records import TrackPoint
 from .corrector import SAME, Corrector
 from .equations import SAFETY
-from .records import TrackPoint
 
 _WATCHED = ("turn", "extremum", "threshold")
 _ROUNDING = 1e-13  # of a scale: the least error, since a few solves can miss the rounding by chance

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import polynomial as poly
 
-from .._types import Array, Complex, Real
+from ..._types import Array, Complex, Real
 from .equations import SAFETY, Equations
 from .family import Lost, Stuck
 

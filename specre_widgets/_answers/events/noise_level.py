@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .._local.path import PathCover
-from .._match.noise import twin_gap
-from .._match.table import runs
-from .._solve import EPS, Sampler
-from .._types import Array, Complex, Real
-from .event import EventFunction
+from ..._local.path import PathCover
+from ..._match.noise import twin_gap
+from ..._match.table import runs
+from ..._solve import EPS, Sampler
+from ..._types import Array, Complex, Real
+from ..event import EventFunction
 
 _ROUNDING = 30 * EPS  # of an eigensolver, relative to the norm of a well-conditioned matrix
 _UNSEEN = 30  # times that may be a bias, from the rounding of the matrix, which no test shows

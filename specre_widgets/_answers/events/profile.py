@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._local.cover import closest_approach
-from .._local.path import PathCover, is_geometric
-from .._match.matching import Reason
-from .._solve import EPS
-from .._types import Array, Complex, Index, Mask, Real
+from ..._local.cover import closest_approach
+from ..._local.path import PathCover, is_geometric
+from ..._match.matching import Reason
+from ..._solve import EPS
+from ..._types import Array, Complex, Index, Mask, Real
 from .line import Line
 
 SCAN = np.linspace(0, 1, 18)

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError
-from .._solve import EPS
-from .._types import Array, Real
+from ..._errors import InputError
+from ..._solve import EPS
+from ..._types import Array, Real
 
 _WIDE = 100  # a range whose ends are in a greater ratio is run through in equal ratios
 _SLACK = 1e-9  # of a range: by so much may the keyword's present value miss it

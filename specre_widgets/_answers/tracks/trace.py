@@ -8,22 +8,22 @@ from typing import Any
 
 import numpy as np
 
-from .._analyse.records import Cusp, DoubleRoot
-from .._errors import InputError, SourceError
-from .._growth import growth_gradient, growth_rate
-from .._labels import Labels
-from .._progress import working
-from .._solve import Sampler, keyword_value
-from .._sorting import Sorting
+from ..._analyse.records import Cusp, DoubleRoot
+from ..._errors import InputError, SourceError
+from ..._growth import growth_gradient, growth_rate
+from ..._labels import Labels
+from ..._progress import working
+from ..._solve import Sampler, keyword_value
+from ..._sorting import Sorting
+from ..event import EventFunction
+from ..records import Curve, Threshold, TrackPoint
 from .continuation import AT_END
 from .corrector import NO_STEP, SAME
 from .equations import SAFETY
-from .event import EventFunction
 from .family import SourceFamily, Stuck
 from .half import AT_BOUND, CLOSED, INTERRUPTED, Course, Half
 from .marks import special_points
 from .pinch import verdict
-from .records import Curve, Threshold, TrackPoint
 from .segment import REAL_AXIS, Segment, alpha_box, keyword_range, polyline, present_place
 from .start import Foreign, Outgoing, Record, Scales, Start, foreign, is_listed
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._growth import growth_rate
+from ..._growth import growth_rate
 from .continuation import Walk
 from .corrector import Corrector, Node, Step
 from .family import Stuck

@@ -5,11 +5,11 @@ from typing import Protocol
 
 import numpy as np
 
-from .._local.atlas import Sheets
-from .._local.locate import point_of
-from .._local.models import Models
-from .._solve import Sampler, Spectrum
-from .._types import Complex
+from ..._local.atlas import Sheets
+from ..._local.locate import point_of
+from ..._local.models import Models
+from ..._solve import Sampler, Spectrum
+from ..._types import Complex
 from .segment import REAL_AXIS, Segment
 
 _SHIFT = 1e-4  # of the scale of alpha: the step over which the Cauchy-Riemann equations are tried

@@ -6,15 +6,15 @@ from functools import cached_property
 
 import numpy as np
 
-from .._local.fit import TINY
-from .._local.path import PathCover
-from .._match.links import follow
-from .._match.matching import Reason
-from .._match.nearest import assign
-from .._solve import EPS, Sampler
-from .._sorting import Sorting
-from .._types import Array, Complex, Index, Mask, Real
-from .event import EventFunction
+from ..._local.fit import TINY
+from ..._local.path import PathCover
+from ..._match.links import follow
+from ..._match.matching import Reason
+from ..._match.nearest import assign
+from ..._solve import EPS, Sampler
+from ..._sorting import Sorting
+from ..._types import Array, Complex, Index, Mask, Real
+from ..event import EventFunction
 from .noise_level import noise_level
 
 FACTS = np.dtype(

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._solve import EPS
-from .._types import Index, Mask, Real
+from ..._solve import EPS
+from ..._types import Index, Mask, Real
 from .line import Line, is_doubted
 from .profile import SCAN, Profile, Reading, Side, narrow
 

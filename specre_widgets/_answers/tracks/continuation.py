@@ -12,8 +12,8 @@ from dataclasses import replace
 import numpy as np
 import scipy
 
-from .._solve import EPS
-from .._types import Real
+from ..._solve import EPS
+from ..._types import Real
 from .corrector import NO_STEP, SAME, TOLERANCE, Corrector, Node, Step, unit
 from .equations import ALPHA, SAFETY, P
 from .family import Lost, Stuck

@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._match.table import runs
-from .._progress import working
-from .._solve import EPS
-from .._sorting import Sorting
-from .._types import Array, Index, Real
-from .event import EventFunction
+from ..._match.table import runs
+from ..._progress import working
+from ..._solve import EPS
+from ..._sorting import Sorting
+from ..._types import Array, Index, Real
+from ..event import EventFunction
+from ..records import Condition, Point
 from .line import Line
 from .profile import SCAN, Profile, Side, narrow
-from .records import Condition, Point
 
 _TOLERANCE = 1e-9  # of the steps nearby; a peak is flat, so noise allows less than for a threshold
 _ROUNDS = 14  # of solves, each of which narrows the step round a peak about threefold

@@ -11,13 +11,13 @@ from typing import TypeVar
 
 import numpy as np
 
-from .._progress import working
-from .._solve import Sampler
-from .._solve.notices import warn
-from .._sorting import Sorting
-from .event import EventFunction
+from ..._progress import working
+from ..._solve import Sampler
+from ..._solve.notices import warn
+from ..._sorting import Sorting
+from ..event import EventFunction
+from ..records import Condition, Point, Threshold
 from .line import Line
-from .records import Condition, Point, Threshold
 from .sign_changes import FINE, Change, lasting, open_steps, search
 
 _TOLERANCE = 1e-9  # of the steps nearby: the error that is aimed at

@@ -8,17 +8,17 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._analyse.records import Cusp, DoubleRoot
-from .._errors import InputError, SourceError
-from .._solve import EPS
-from .._sorting import Sorting
-from .._types import Complex, Real
+from ..._analyse.records import Cusp, DoubleRoot
+from ..._errors import InputError, SourceError
+from ..._solve import EPS
+from ..._sorting import Sorting
+from ..._types import Complex, Real
+from ..event import EventFunction
+from ..records import Threshold
 from .continuation import AT_END, LEAST_SCALE
 from .corrector import SAME, Corrector, Node, Step, unit
 from .equations import OMEGA, SAFETY, Equations, Meeting, Saddle
-from .event import EventFunction
 from .family import Lost, SourceFamily, Stuck, is_analytic, nearest_first
-from .records import Threshold
 from .segment import Segment
 
 Record: TypeAlias = Threshold | DoubleRoot | Cusp

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._solve import EPS
-from .._types import Complex, Mask, Real
+from ..._solve import EPS
+from ..._types import Complex, Mask, Real
 from .family import Family, Stuck
 
 _POINTS = 25  # across the region

@@ -8,17 +8,17 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from .._analyse.records import Cusp, brief
-from .._errors import InputError
-from .._growth import growth_gradient, growth_rate, with_growth_rate
-from .._progress import Task, working
-from .._sorting import Sorting
-from .._types import Complex, Real
+from ..._analyse.records import Cusp, brief
+from ..._errors import InputError
+from ..._growth import growth_gradient, growth_rate, with_growth_rate
+from ..._progress import Task, working
+from ..._sorting import Sorting
+from ..._types import Complex, Real
+from ..records import Pinch, TrackPoint
 from .continuation import Walk
 from .corrector import SAME, Corrector, Node
 from .equations import Equations
 from .family import Family, SampledFamily, SourceFamily, Stuck, is_analytic, nearest_first
-from .records import Pinch, TrackPoint
 from .segment import UNBOUNDED, Segment
 from .start import Scales, Start, foreign, is_listed
 from .temporal import Ceiling, SourceCeiling, ceiling_of_samples

@@ -9,18 +9,18 @@ from itertools import pairwise
 
 import numpy as np
 
-from .._analyse.records import brief
-from .._labels import Labels
-from .._progress import Task
-from .._solve import EPS
-from .._types import Real
+from ..._analyse.records import brief
+from ..._labels import Labels
+from ..._progress import Task
+from ..._solve import EPS
+from ..._types import Real
+from ..records import TrackPoint
 from .continuation import AT_END, Walk
 from .corrector import SAME, Corrector, Node, Step, unit
 from .equations import ALPHA, SAFETY, Equations
 from .family import SourceFamily, Stuck, is_analytic
 from .fork import Branch, branches
 from .marks import Mark
-from .records import TrackPoint
 from .segment import Segment
 from .special import Special, growth_sign, moves, neutral_points, reversals
 from .start import Outgoing, Scales
