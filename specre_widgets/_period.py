@@ -272,12 +272,6 @@ class _Probe:
     def varied(self, keywords: Mapping[str, Any], target: complex | None = None) -> "_Probe":
         return replace(self, sampler=self.sampler.varied(keywords), centre=target)
 
-    def values_at(self, alpha: Array) -> Complex:
-        return self._at(alpha, False).values
-
-    def eigen_at(self, alpha: Array) -> Eigen:
-        return self._at(alpha, True)
-
     def pencil_at(self, alpha: complex) -> None:
         return None
 
@@ -290,9 +284,3 @@ class _Probe:
         faults: Any = {complex(z): self.sampler.fault(z) for z in alpha[found.failed]}
         errors, doubt = np.tile(found.errors, copies.count), np.zeros(len(alpha), bool)
         return Report(Eigen(values, shapes), doubt, Symmetry.NONE, errors, faults=faults)
-
-    def _at(self, alpha: Array, vectors: bool) -> Eigen:
-        report = self.report_at(alpha, vectors)
-        if report.faults:
-            raise next(iter(report.faults.values()))
-        return report.found

@@ -10,13 +10,13 @@ import numpy as np
 
 from .._limits import Limits
 from .._progress import pulse
-from .._types import Array, Complex, Index
+from .._types import Array, Index
 from .arrays import StackReader
 from .cache import Cache
 from .choose import check_spectrum
 from .companion import linearise
 from .cores import blas_threads
-from .eigen import Eigen, Unsolvable
+from .eigen import Unsolvable
 from .function import FunctionReader
 from .problem import Batch, Reader
 from .reduced.basis import Reduction
@@ -131,12 +131,6 @@ class Job:
 
     def report_at(self, alpha: Array, vectors: bool) -> Report:
         return self.lenient.asking(vectors).at_points(alpha)
-
-    def values_at(self, alpha: Array) -> Complex:
-        return self.at_points(np.asarray(alpha)).found.values
-
-    def eigen_at(self, alpha: Array) -> Eigen:
-        return self.asking(vectors=True).at_points(np.asarray(alpha)).found
 
     def at_points(self, alpha: Array) -> Report:
         """A short way to `run`."""

@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 from .._errors import SourceError
 from .._progress import INTERVAL, Task, pulse, working
 from .._types import Array, Complex, Mask, Real
-from .eigen import ABSENT, EPS, Eigen
+from .eigen import ABSENT, EPS
 from .memory import AtPoints, Memory, Solved
 from .notices import silence, warn
 from .report import Report
@@ -37,16 +37,9 @@ class Probe(Protocol):
         """See `Sampler.varied`."""
 
     def report_at(self, alpha: Array, vectors: bool) -> Report:
-        """The spectra at ``alpha`` (1-D), going on past any point at which the source fails."""
+        """The spectra at ``alpha`` (1-D), going on past any point at which the source fails.
 
-    def eigen_at(self, alpha: Array) -> Eigen:
-        """As ``values_at``, with unit vectors ``(len(alpha), size, m)``; None for bare numbers."""
-
-    def values_at(self, alpha: Array) -> Complex:
-        """The spectrum at each of ``alpha`` (1-D), shape ``(len(alpha), m)``, padded with NaN.
-
-        ``m`` may differ from the width of ``Spectrum.values``. A real array reaches the user's
-        function as real numbers. Raises ``SourceError``.
+        A real array reaches the user's function as real numbers.
         """
 
     def pencil_at(self, alpha: complex) -> tuple[Array, Array | None] | None:

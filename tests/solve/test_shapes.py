@@ -151,7 +151,7 @@ def test_a_probe_with_another_keyword_and_target(source, value):
     probe = solve(source, PATH, modes=2, margin=0, target=0).probe
     assert probe.source is source
     assert keyword_value(source, "shift") == value
-    found = probe.varied({"shift": 10}, target=14.2).values_at(np.array([0.0]))
+    found = probe.varied({"shift": 10}, target=14.2).report_at(np.array([0.0]), False).found.values
     np.testing.assert_allclose(found, [[14, 15]])
     with pytest.raises(sw.InputError, match=r"no keyword 'alpha'.*it has shift"):
         keyword_value(source, "alpha")
@@ -170,4 +170,9 @@ def test_a_derived_source_is_told_the_target():
 
     spectrum = solve(functools.partial(Doubled()), np.zeros(1), modes=2, margin=0, target=8.2)
     assert mismatch(spectrum.values[0], [8, 10]) < 1e-14
-    assert mismatch(spectrum.probe.varied({}, 2.1).values_at(np.zeros(1))[0], [2, 4]) < 1e-14
+    assert (
+        mismatch(
+            spectrum.probe.varied({}, 2.1).report_at(np.zeros(1), False).found.values[0], [2, 4]
+        )
+        < 1e-14
+    )

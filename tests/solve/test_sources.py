@@ -48,7 +48,9 @@ def test_functions_give_both_square_roots(kind, alpha):
     assert spectrum.complete == ("numbers" not in kind)
     for values, root in zip(spectrum.values.reshape(-1, 2), np.sqrt(alpha.ravel()), strict=True):
         assert mismatch(values, [root, -root]) < 1e-14
-    assert mismatch(spectrum.probe.values_at(np.array([9.0]))[0], [3, -3]) < 1e-14
+    assert (
+        mismatch(spectrum.probe.report_at(np.array([9.0]), False).found.values[0], [3, -3]) < 1e-14
+    )
     pair = spectrum.probe.pencil_at(9.0)
     assert (pair is not None) == spectrum.complete
     if pair is not None:
@@ -110,8 +112,8 @@ def test_roots_may_be_missing_at_the_start_and_multiply_across_chunks():
     alpha = np.linspace(0, 5, 3000)
     spectrum = solve(np.arange, alpha)
     np.testing.assert_array_equal(np.isfinite(spectrum.values).sum(1), np.ceil(alpha))
-    assert spectrum.probe.values_at(np.array([-1.0, 0.0])).shape == (2, 0)
-    assert spectrum.probe.values_at(np.array([7.0])).shape == (1, 7)
+    assert spectrum.probe.report_at(np.array([-1.0, 0.0]), False).found.values.shape == (2, 0)
+    assert spectrum.probe.report_at(np.array([7.0]), False).found.values.shape == (1, 7)
 
 
 def test_no_roots_anywhere():
@@ -121,7 +123,7 @@ def test_no_roots_anywhere():
 def test_a_real_path_passes_real_numbers_only():
     spectrum = solve(lambda alpha: [[math.cos(alpha)]], PATH)
     np.testing.assert_allclose(spectrum.values[:, 0], np.cos(PATH))
-    assert spectrum.probe.values_at(np.array([0j])) == 1
+    assert spectrum.probe.report_at(np.array([0j]), False).found.values == 1
     assert spectrum.probe.pencil_at(0j)[0] == 1
 
 
@@ -142,7 +144,7 @@ def test_the_function_is_not_called_at_a_break():
     assert seen == [1, 4]
     np.testing.assert_array_equal(np.isnan(spectrum.values).all(1), np.isnan(alpha))
     np.testing.assert_array_equal(np.isnan(spectrum.vectors).all((1, 2)), np.isnan(alpha))
-    np.testing.assert_allclose(spectrum.probe.values_at(alpha), spectrum.values)
+    np.testing.assert_allclose(spectrum.probe.report_at(alpha, False).found.values, spectrum.values)
 
 
 def test_a_stack_may_hold_anything_at_a_break():
@@ -180,7 +182,9 @@ def test_a_result_does_not_depend_on_the_other_points():
     real, skew = np.random.default_rng(1).normal(size=(2, 5, 5))
     spectrum = solve(lambda alpha: real + real.T + alpha * skew, np.array([1, 0, 1j, 2, 0]))
     for alpha, values in zip(spectrum.alpha, spectrum.values, strict=True):
-        np.testing.assert_array_equal(spectrum.probe.eigen_at(np.array([alpha]))[0][0], values)
+        np.testing.assert_array_equal(
+            spectrum.probe.report_at(np.array([alpha]), True).found.values[0], values
+        )
 
 
 def test_the_function_and_progress_stay_in_the_calling_thread():
