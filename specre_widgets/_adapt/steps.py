@@ -1,5 +1,6 @@
 """The error of the model within each step, and which steps are worth halving."""
 
+from bisect import bisect_left
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -220,7 +221,22 @@ class Steps:
                 noise = self._noise_in(typical)
                 explains = _NOISE_SHOWS * noise > self.errors[typical]
                 shortest = float(np.median(self.lengths[some])) / _FINER_IN_NOISE * explains
+                if explains:
+                    low, high = self.alpha[self._noisy_part(first, typical, stop, noise)]
                 self.measured.append(Stretch(low, high, len(some), noise * explains, shortest))
+
+    def _noisy_part(self, first: int, noisy: int, stop: int, noise: float) -> list[int]:
+        """Its first and last point. Noise also spoils the models of quiet steps beside it."""
+
+        def is_noisy(step: int) -> bool:
+            return _NOISE_SHOWS * self._noise_in(step) > noise
+
+        def quiet(steps: range) -> int:
+            return bisect_left(steps, True, key=is_noisy) if steps and not is_noisy(steps[0]) else 0
+
+        before, after = quiet(range(first, noisy)), quiet(range(stop - 1, noisy, -1))
+        # The noise may begin within the last quiet step.
+        return [first + max(before - 1, 0), stop - max(after - 1, 0)]
 
     def _noise_in(self, step: int) -> float:
         """That of the noisiest mode, from the fourth difference of the model's misses."""

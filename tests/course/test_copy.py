@@ -22,7 +22,7 @@ def names(folder):
 def test_notebooks_and_student_assignments_are_copied(tmp_path):
     folder = tmp_path / "new" / "folder"
     assert main(["notebooks", str(folder)]) == 0
-    assert len(list(folder.glob("*.ipynb"))) == 15
+    assert len(list(folder.glob("*.ipynb"))) == 16
     assert len(list(folder.glob("assignments/*.ipynb"))) == 3
     for name in names(folder):
         assert (folder / name).read_bytes() == (NOTEBOOKS / name).read_bytes()
@@ -39,7 +39,7 @@ def test_edits_are_kept_and_named_and_a_lost_file_comes_back(tmp_path, capsys):
     assert (tmp_path / "04-cube-root.ipynb").exists()
     assert "Skipped 01-tour.ipynb" in said
     assert "04-cube-root" not in said
-    assert "Copied 1 of 18" in said
+    assert "Copied 1 of 19" in said
 
 
 @posix_only
