@@ -267,11 +267,15 @@ def _narrowed(
         jump = hops[k] or _jumps(outside, inside, span)
         if through[k]:
             _allow_for_solver_noise(outside, inside, span * FINE)
-        blur = max(_blur(inside, digit, ends.g[k, 0] * (not through[k])), float(width[k]))
+        blur = max(_blur(inside, digit), float(width[k]))
         neutral = outside.reading.neutral[outside.at_point][:2]
         unmodelled = bool(not through[k] and neutral.sum() == 2 and not _meets(inside))
         error = _error(outside, inside, through[k], resting[k], unmodelled)
-        error = max(error, blur * (not through[k])) + width[k]
+        if not through[k]:
+            # The level falls as two modes part, so a slow onset must also leave its own g behind.
+            edge = np.sqrt(_CLEAR) * ends.g[k, 0] * _meets(inside)
+            error = max(error, blur, _blur(inside, digit, edge))
+        error += width[k]
         jump = jump or (error > span / _CLEAR and _steps(line, step[k], column[k]))
         at_end = outside.distance[-1] <= max(blur, min(error, span / _CLEAR))
         found.append(
@@ -313,13 +317,12 @@ def _allow_for_solver_noise(outside: Side, inside: Side, within: float) -> None:
             np.fmax(side.reading.error, _CLEAR * rise, out=side.reading.error)
 
 
-def _blur(inside: Side, digit: float, edge: float) -> float:
-    """The distance to where g is clear of the noise, or else as high as it gets."""
+def _blur(inside: Side, digit: float, least: float = 0) -> float:
+    """The distance to where g is clear of the noise and of ``least``, or as high as it gets."""
     up = inside.reading
     stretch = np.arange(len(up.g)) <= inside.first(inside.at_point & (up.g < -up.level))
     clear = (up.g >= _CLEAR * np.fmax(up.level, digit)) & stretch
-    # The level falls as two modes part, so a slow onset must also leave behind what it began with.
-    clear &= up.g >= np.sqrt(_CLEAR) * edge
+    clear &= up.g >= least
     return float(inside.distance[clear.argmax() if clear.any() else np.nanargmax(up.g * stretch)])
 
 
@@ -395,4 +398,7 @@ def _cancel(line: Line, first: Change, second: Change) -> bool:
         return True  # noise, beside a zero
     if first.rising or (line.g[between] < -line.level[between]).any():
         return False
-    return bool(apart <= max(first.blur + second.blur, line.span[first.step] / _CLEAR))
+    near, blur = line.span[first.step] / _CLEAR, first.blur + second.blur
+    # A neutral point that no model resolves is more likely one of a stretch than a touch.
+    unresolved = blur < near < min(first.error, second.error)
+    return bool(apart <= max(blur, near) and not unresolved)
