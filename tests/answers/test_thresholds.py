@@ -501,3 +501,9 @@ def test_the_poles_of_a_tangent_in_rounded_samples():
     alpha = np.linspace(0.3, 7, 25)
     result = sw.sort((1 + 1j * np.tan(alpha)).round(4)[:, None], alpha)
     check(result.thresholds(), [np.pi, 2 * np.pi], 1e-2)
+
+
+def test_noise_that_grows_along_a_wide_sweep_is_no_threshold():
+    source = hidden(lambda a: np.array([[1, 1], [a - 0.41, 1]]), 1)
+    alpha = np.append(LINE, np.geomspace(1.4, 1e6, 40))
+    check(sw.sort(source, alpha).thresholds(), [0.41], 1e-6)

@@ -126,8 +126,10 @@ class _Noise:
                 measured = _SIGMAS**2 * bend * rounding[run] / rounding[point]
                 if _SIGMAS**3 * bend < g[point]:
                     seen[run] = np.minimum(seen[run], measured)
-                elif not seen[run].any():
-                    seen[run] = np.nan_to_num(measured)
+                else:  # the highest g is noise, so the lower ones show its size elsewhere
+                    sizes = np.pad(np.abs(g[run]), 2 * _NEAR)
+                    nearby = _SIGMAS * sliding_window_view(sizes, 4 * _NEAR + 1).max(axis=1)
+                    seen[run] = np.fmax(seen[run], np.minimum(measured, nearby))
 
 
 def _trials(cover: PathCover, sampler: Sampler) -> list[tuple[int, Complex]]:

@@ -27,7 +27,7 @@ _APPARENT = 4  # times the level: a bracket that rises no higher is all within t
 _SPLIT = 1 / 8  # of a bracket: a change that is less well known is not worth two solves round it
 _BISECTIONS = 10  # between two rounds of models, where those do not fit
 _SHORT = 0.99  # of the way to a guess
-_BUDGET = 30  # solves for each point and threshold of the sort: only unforeseen noise needs more
+_BUDGET = 50  # solves for each place that the points suggest; only unforeseen noise needs more
 _LOOKS = 12  # rounds in which places are solved only because they are in doubt
 _END_WIDTH = 1 / 64  # of a step: how closely the end of a mode is approached
 _HEADING = 3  # steps: a mode that ends is followed if a straight line puts a zero of g so near
@@ -67,12 +67,19 @@ def sign_changes(
     line.facts["open"][:-1] = open_steps(line)
     changes, suspects = search(line)
     first, faults = lasting(line, changes), []
-    budget = _BUDGET * (len(first) + len(line.given))
+    budget = len(line.given) + _BUDGET * (len(changes) + len(suspects) + line.g.shape[1])
     for done in range(_ROUNDS if sampler else 0):
         assert sampler
         places = [place for change in changes for place in _next_solves(line, change)]
         places += [*suspects, *_beyond_ends(line)] if done < _LOOKS else []
-        if not places or len(line.given) > budget:
+        if not places:
+            break
+        if len(line.given) > budget:
+            warn(
+                "The sign changes ever more often between the points, as noise does, so the list "
+                "of thresholds may hold false ones. Solve more accurately, or sort more points.",
+                RuntimeWarning,
+            )
             break
         finer = line.with_solves(sampler, places)
         if finer is line:
